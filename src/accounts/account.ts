@@ -1,21 +1,22 @@
 import type { AccountStatus } from '../api/status.js';
 import type { AccountConfig } from '../config/types.js';
-import type { Logs } from '../logging/log.js';
-import type { Adapter, Caller, Inbound, Receipt } from '../networks/adapter.js';
-import { RefusedError, type FatalError } from '../networks/errors.js';
+import type { LogFactory } from '../logging/log.js';
+import type { Adapter, Caller, Inbound } from '../networks/adapter.js';
 import { ReconnectLoop } from '../networks/reconnect-loop.js';
-import { OutboxTable } from '../outbox/outbox-table.js';
 import { ADAPTER, Outbox, type Posting } from '../outbox/outbox.js';
+import { OutboxTable } from '../outbox/outbox-table.js';
 import { Sender } from '../outbox/sender.js';
+import type { Receipt } from '../protocol/receipt.js';
 import type { Storage } from '../storage/storage.js';
 import { settlesWithin, systemClock, type Clock } from '../util/clock.js';
+import { RefusedError, type FatalError } from '../util/errors.js';
 
 const LAST_PART_WAIT = 700;
 
-export interface AccountSurroundings {
+export interface AccountContext {
   storage: Storage;
   clock: Clock;
-  logs: Logs;
+  logs: LogFactory;
   receive(account: Account, frame: Inbound): void;
 }
 
@@ -32,7 +33,7 @@ export class Account {
 
   constructor(
     readonly config: AccountConfig,
-    surroundings: AccountSurroundings,
+    surroundings: AccountContext,
   ) {
     const { storage, clock, logs } = surroundings;
     this.name = config.name;

@@ -1,7 +1,7 @@
 import type { Catalog } from '../networks/catalog.js';
 import type { Args, Values } from './args.js';
 import type { Chat, Target } from './chat.js';
-import type { CommandInfo } from './commands.js';
+import type { CommandInfo } from './command-info.js';
 import type { ChatMessage, Message, NetworkName, SendOptions, Sent } from './message.js';
 import type { Content } from './rich.js';
 import type { Status } from './status.js';

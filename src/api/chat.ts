@@ -70,3 +70,6 @@ export const KINDS = [
  * export const on: Kind[] = ['join', 'leave'];
  */
 export type Kind = (typeof KINDS)[number];
+
+/** A chat as an adapter names it, before the daemon adds the account. */
+export type ChatRef = Omit<Chat, 'account'>;

@@ -1,5 +1,6 @@
 // All that `import … from 'bulkhead-bot'` gives, from everyday to expert use. It runs in modules' threads.
-export { command, type Command, type CommandInfo, type Role, type Where } from './commands.js';
+export { command, type Command, type Role, type Where } from './commands.js';
+export type { CommandInfo } from './command-info.js';
 export type { ArgOptions, Args, ArgType, Values } from './args.js';
 export type { ChatMessage, Delivery, Message, NetworkName, SendOptions, Sent } from './message.js';
 export type { Attachment, Chat, Kind, Person, Target } from './chat.js';

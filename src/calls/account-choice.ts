@@ -1,8 +1,8 @@
 import type { Account } from '../accounts/account.js';
-import { RefusedError } from '../networks/errors.js';
+import type { Scope } from '../protocol/calls.js';
 import { serves } from '../routing/recipient.js';
+import { RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
-import type { Scope } from './calls.js';
 
 /** Finds the account that a module means, among those that it may use. */
 export class AccountChoice {

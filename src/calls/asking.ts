@@ -1,9 +1,9 @@
-import { RefusedError } from '../networks/errors.js';
-import type { Envelope } from '../routing/envelope.js';
+import type { Origin, Prompt } from '../protocol/calls.js';
+import type { Envelope } from '../protocol/envelope.js';
 import type { Questions } from '../routing/questions.js';
 import type { Clock } from '../util/clock.js';
+import { RefusedError } from '../util/errors.js';
 import type { AccountChoice } from './account-choice.js';
-import type { Origin, Prompt } from './calls.js';
 import { secondsIn, type Messaging } from './messaging.js';
 
 export const DEFAULT_TIMEOUT = 60;

@@ -1,7 +1,7 @@
-import { RefusedError } from '../networks/errors.js';
-import type { Envelope } from '../routing/envelope.js';
+import type { Envelope } from '../protocol/envelope.js';
 import type { Questions } from '../routing/questions.js';
 import type { Clock } from '../util/clock.js';
+import { RefusedError } from '../util/errors.js';
 import type { AccountChoice } from './account-choice.js';
 import { DEFAULT_TIMEOUT } from './asking.js';
 import { secondsIn } from './messaging.js';

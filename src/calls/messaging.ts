@@ -1,12 +1,13 @@
 import type { Account } from '../accounts/account.js';
 import { textOf } from '../api/spans.js';
-import type { Outgoing, Part, Receipt } from '../networks/adapter.js';
-import { RefusedError } from '../networks/errors.js';
-import { readContent } from '../outbox/content.js';
+import type { Outgoing, Part } from '../networks/adapter.js';
+import { readContent } from '../networks/content.js';
+import type { Draft, Origin, Placement, Prompt, Scope } from '../protocol/calls.js';
+import type { Receipt } from '../protocol/receipt.js';
 import type { Router } from '../routing/router.js';
+import { RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
 import type { AccountChoice } from './account-choice.js';
-import type { Draft, Origin, Placement, Prompt, Scope } from './calls.js';
 
 export interface Posted {
   placement: Placement;

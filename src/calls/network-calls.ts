@@ -1,7 +1,7 @@
 import type { Account } from '../accounts/account.js';
-import { FatalError, RefusedError } from '../networks/errors.js';
+import type { NetworkResult } from '../protocol/calls.js';
+import { FatalError, RefusedError } from '../util/errors.js';
 import { nearest } from '../util/nearest.js';
-import type { NetworkResult } from './calls.js';
 
 const MOST_AT_ONCE = 500;
 const MOST_ITERATORS = 100;

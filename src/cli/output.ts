@@ -1,7 +1,7 @@
-import { harmless } from '../logging/terminal.js';
+import { escapeForTerminal } from '../logging/terminal.js';
 
 const writeTo = (stream: NodeJS.WriteStream, lines: string[]): void =>
-  void stream.write(lines.map((line) => `${harmless(line)}\n`).join(''));
+  void stream.write(lines.map((line) => `${escapeForTerminal(line)}\n`).join(''));
 
 /** A command's result. Names and errors come from outside, so nothing in them may steer the terminal. */
 export const print = (...lines: string[]): void => writeTo(process.stdout, lines);

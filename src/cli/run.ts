@@ -30,7 +30,7 @@ async function runBot(home: string): Promise<number> {
 }
 
 async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
-  const { Sandbox } = await import('../testing/sandbox.js');
+  const { Sandbox } = await import('../sandbox/sandbox.js');
   const env = readEnvironment(home);
   const sandbox = await Sandbox.open({
     home,

@@ -4,14 +4,15 @@ import { join } from 'node:path';
 import { moduleConfig } from '../config/defaults.js';
 import type { Settings } from '../config/types.js';
 import { Engine } from '../daemon/engine.js';
-import type { Fault, Manifest } from '../host/protocol.js';
-import { objectionTo } from '../jobs/recurrence.js';
-import { Logbook } from '../logging/logbook.js';
+import { jobError } from '../jobs/recurrence.js';
+import { RootLogger } from '../logging/root-logger.js';
+import type { Fault } from '../protocol/fault.js';
+import type { Manifest } from '../protocol/manifest.js';
 import { DAEMON } from '../routing/router.js';
 import { Compiler } from '../supervisor/compiler.js';
-import { FaultLog } from '../supervisor/fault-log.js';
+import { FaultReporter } from '../supervisor/fault-reporter.js';
 import { Hosts } from '../supervisor/hosts.js';
-import { Workplace, type Surroundings, type Version } from '../supervisor/workplace.js';
+import { ModuleFeed, type ModuleContext, type Version } from '../supervisor/module-feed.js';
 import { systemClock } from '../util/clock.js';
 
 /** In seconds. Someone is waiting, so an import gets less time than a module's `timeout` may allow. */
@@ -40,7 +41,7 @@ export async function tryModules(
   { home, settings, env, secrets }: TrialOptions,
 ): Promise<Trial[]> {
   const folder = mkdtempSync(join(tmpdir(), 'bulkhead-check-'));
-  const logs = new Logbook();
+  const logs = new RootLogger();
   logs.secrets.addConfigured(secrets);
   // It is never started: it only lends the services that a thread must be given.
   const engine = new Engine({
@@ -48,18 +49,18 @@ export async function tryModules(
     findModules: () => ({ modules: new Map(), problems: [] }),
   });
   const hosts = new Hosts({ folder, home, env }, logs.for(DAEMON));
-  const surroundings: Surroundings = { home, hosts, services: engine.services, fixedTime: () => undefined };
+  const surroundings: ModuleContext = { home, hosts, services: engine.services, fixedTime: () => undefined };
   const compiler = new Compiler(join(folder, 'modules'));
 
   const tryOne = async (name: string, file: string): Promise<Trial> => {
-    const faults = new FaultLog(name, home, logs);
+    const faults = new FaultReporter(name, home, logs);
     const compiled = await compiler.compile(file);
     faults.sources = [...compiled.sources.keys()];
     if ('mistake' in compiled) return { name, fault: faults.error(compiled.mistake) };
     const config = moduleConfig(settings, name);
     const timeout = Math.min(config.timeout, LONGEST_IMPORT);
     const version = { bundle: compiled.bundle, config: { ...config, timeout } };
-    const { manifest, fault } = await importIn(new Workplace(name, surroundings, faults), version);
+    const { manifest, fault } = await importIn(new ModuleFeed(name, surroundings, faults), version);
     if (!fault) return { name, manifest };
     const hurried = timeout < config.timeout && fault.message.includes('"timeout"');
     const note = hurried ? ` (A check waits ${LONGEST_IMPORT} s at most, whatever the limit.)` : '';
@@ -74,12 +75,12 @@ export async function tryModules(
   }
 }
 
-async function importIn(workplace: Workplace, version: Version, alone = false): Promise<Outcome> {
+async function importIn(workplace: ModuleFeed, version: Version, alone = false): Promise<Outcome> {
   const thread = workplace.spawn(version, alone, { onDoomed: () => undefined, onGone: () => undefined });
   const manifest = await thread.loaded;
   thread.kill();
   if (manifest) {
-    const objection = manifest.jobs.map(objectionTo).find(Boolean);
+    const objection = manifest.jobs.map(jobError).find(Boolean);
     return objection ? { fault: { message: objection } } : { manifest };
   }
   const { fate } = await thread.gone;

@@ -1,7 +1,8 @@
 // Commands as plain data: all that the daemon needs in order to route them and to list them.
 import type { ArgOptions } from '../api/args.js';
 import type { Chat } from '../api/chat.js';
-import type { CommandInfo, Role } from '../api/commands.js';
+import type { CommandInfo } from '../api/command-info.js';
+import type { Role } from '../api/commands.js';
 
 export type ArgSpec = ArgOptions & { name: string };
 

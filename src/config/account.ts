@@ -4,9 +4,10 @@ import type { Network } from '../networks/adapter.js';
 import { networks } from '../networks/index.js';
 import { asRecord, isRecord } from '../util/json.js';
 import { nearest } from '../util/nearest.js';
+import { nonEmptyText } from '../util/schemas.js';
 import { check } from './check.js';
 import { ConfigDocument } from './document.js';
-import { filledText, prefixes, seconds } from './fields.js';
+import { prefixes, seconds } from './fields.js';
 import { withLoginFile } from './login-file.js';
 import { quoteAll, type Path } from './problems.js';
 import type { AccountConfig } from './types.js';
@@ -27,7 +28,7 @@ export const accountName = z
 
 export const sharedKeys = z.object({
   admins: z
-    .array(filledText)
+    .array(nonEmptyText)
     .optional()
     .describe('The ids of the users who may run admin commands, as in msg.sender.id'),
   prefix: prefixes.optional().describe('Replaces the prefix in settings.json, for this account'),

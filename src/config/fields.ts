@@ -1,15 +1,14 @@
 // Kinds of value that both files have.
 import * as z from 'zod';
+import { nonEmptyText } from '../util/schemas.js';
 
 // Node runs a timer at once if it is set for more than about 24.8 days.
 const MAX_SECONDS = 24 * 24 * 60 * 60;
 
 export const seconds = z.number().max(MAX_SECONDS, `is in seconds, and must be at most ${MAX_SECONDS}`);
 
-export const filledText = z.string().min(1);
-
 export const prefixes = z
-  .union([filledText, z.array(filledText)], 'must be text such as "!", or a list such as ["!", "?"]')
+  .union([nonEmptyText, z.array(nonEmptyText)], 'must be text such as "!", or a list such as ["!", "?"]')
   .transform((given) => [given].flat());
 
 export const schemaKey = { $schema: z.string().optional().describe("Where editors find this file's schema") };

@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import * as z from 'zod';
-import { LOG_LEVELS } from '../logging/log.js';
+import { LOG_LEVELS } from '../util/log-levels.js';
+import { nonEmptyText } from '../util/schemas.js';
 import { check } from './check.js';
 import { DEFAULT_SETTINGS } from './defaults.js';
 import { ConfigDocument } from './document.js';
 import type { Environment } from './environment.js';
-import { filledText, prefixes, schemaKey, seconds } from './fields.js';
+import { prefixes, schemaKey, seconds } from './fields.js';
 import type { Settings } from './types.js';
 
 const limits = {
@@ -26,7 +27,7 @@ const moduleName = z
 const moduleEntry = z.strictObject(
   {
     enabled: z.boolean().describe('Whether the module is loaded'),
-    accounts: z.array(filledText).nullable().describe('The accounts that the module serves; null for all'),
+    accounts: z.array(nonEmptyText).nullable().describe('The accounts that the module serves; null for all'),
     settings: z.record(z.string(), z.unknown()).describe('Values for the settings that the module declares'),
     ...limits,
   },
@@ -37,11 +38,11 @@ const moduleEntry = z.strictObject(
 );
 
 const http = z.strictObject({
-  host: filledText
+  host: nonEmptyText
     .refine((host) => !/[/\s]|^[^:]*:\d+$/.test(host), 'must be like "127.0.0.1", with no http:// or port')
     .describe('The address to listen on; "0.0.0.0" lets other machines in'),
   port: z.int().min(0).max(65535).nullable().describe('The port to listen on; null turns HTTP off'),
-  token: filledText
+  token: nonEmptyText
     .regex(/^[!-~]*$/, 'must fit in an HTTP header. Use ASCII letters, digits and punctuation, and no spaces')
     .nullable()
     .describe('The bearer token for the dashboard, the API and metrics; with null, one is generated'),

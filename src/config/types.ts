@@ -1,6 +1,7 @@
 // Configuration after reading and checking, with every default filled in. Durations are seconds, as in the files.
-import type { LogLevel } from '../logging/log.js';
 import type { Network } from '../networks/adapter.js';
+import type { ReconnectSettings } from '../networks/reconnect-loop.js';
+import type { LogLevel } from '../util/log-levels.js';
 
 export interface AccountConfig {
   name: string;
@@ -11,7 +12,7 @@ export interface AccountConfig {
   /** Replaces the prefixes in the settings, for this account. */
   prefix?: string[];
   send_interval: number;
-  reconnect: { first: number; max: number; give_up_after: number | null };
+  reconnect: ReconnectSettings;
 }
 
 export interface ModuleLimits {

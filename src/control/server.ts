@@ -31,7 +31,7 @@ export async function serveControl(daemon: Daemon): Promise<void> {
   daemon.onStop(() => Promise.resolve().then(() => void withAddress(dataFolder, () => server.close())));
 }
 
-async function answer({ engine, logbook }: Daemon, socket: Socket): Promise<ControlAnswer> {
+async function answer({ engine, rootLogger }: Daemon, socket: Socket): Promise<ControlAnswer> {
   const { admin } = engine.services;
   try {
     const { action, module } = asRecord(JSON.parse(await readLine(socket, LONGEST_REQUEST)));
@@ -42,6 +42,6 @@ async function answer({ engine, logbook }: Daemon, socket: Socket): Promise<Cont
     else if (action !== 'status') return { error: 'The daemon does not know that request. Restart it.' };
     return { status: admin.status() };
   } catch (error) {
-    return { error: logbook.hideSecrets(messageOf(error)) };
+    return { error: rootLogger.hideSecrets(messageOf(error)) };
   }
 }

@@ -3,8 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { moduleEnvironment } from '../config/index.js';
 import type { AccountConfig, Settings } from '../config/types.js';
 import { logFiles } from '../logging/files.js';
-import type { Log } from '../logging/log.js';
-import { Logbook } from '../logging/logbook.js';
+import type { Logger } from '../logging/log.js';
+import { RootLogger } from '../logging/root-logger.js';
 import { terminalLine, wantsColour } from '../logging/terminal.js';
 import { throttled } from '../logging/throttled.js';
 import { DAEMON } from '../routing/router.js';
@@ -36,8 +36,8 @@ export interface DaemonOptions {
 
 /** The engine as a process: locked, logged, watched and stopped by signals. */
 export class Daemon {
-  readonly logbook = new Logbook();
-  readonly log: Log = this.logbook.for(DAEMON);
+  readonly rootLogger = new RootLogger();
+  readonly log: Logger = this.rootLogger.for(DAEMON);
   readonly engine: Engine;
   /** Resolves on SIGTERM or SIGINT. */
   readonly signalled: Promise<void>;
@@ -55,8 +55,8 @@ export class Daemon {
     this.settingsFile = new SettingsFile(home, env);
     const read = this.settingsFile.read();
     const secrets = [...options.secrets, ...read.secrets];
-    this.logbook.secrets.addConfigured(secrets);
-    this.logbook.level = read.settings.log_level;
+    this.rootLogger.secrets.addConfigured(secrets);
+    this.rootLogger.level = read.settings.log_level;
     this.unlock = lockDataFolder(dataFolder);
     const stopPrinting = this.openLogs();
     this.signalled = this.guardProcess();
@@ -67,7 +67,7 @@ export class Daemon {
         accounts,
         settings: options.adjustSettings?.(read.settings) ?? read.settings,
         env: moduleEnvironment(env, secrets),
-        logs: this.logbook,
+        logs: this.rootLogger,
         clock: systemClock,
         findModules: () => findModules(modulesFolder),
         onSourcesChange: () => this.watcher.alsoWatch(this.engine.supervisor.sources),
@@ -108,8 +108,8 @@ export class Daemon {
     this.settingsFile.check(this.log, ({ settings, secrets }) => {
       const adjusted = this.options.adjustSettings?.(settings) ?? settings;
       if (isDeepStrictEqual(adjusted, this.engine.settings)) return;
-      this.logbook.secrets.addConfigured(secrets);
-      this.logbook.level = settings.log_level;
+      this.rootLogger.secrets.addConfigured(secrets);
+      this.rootLogger.level = settings.log_level;
       this.engine.settings = adjusted;
       this.log.info('The new settings apply.');
       void this.engine.supervisor.scan();
@@ -138,8 +138,8 @@ export class Daemon {
         terminalLine({ time: new Date().toISOString(), level: 'error', source: DAEMON, message }, colour),
       );
     }, 60_000);
-    this.logbook.listen(logFiles(this.options.logFolder, onTrouble));
-    return this.logbook.listen((entry) => print(terminalLine(entry, colour)));
+    this.rootLogger.listen(logFiles(this.options.logFolder, onTrouble));
+    return this.rootLogger.listen((entry) => print(terminalLine(entry, colour)));
   }
 
   private guardProcess(): Promise<void> {

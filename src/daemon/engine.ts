@@ -1,12 +1,11 @@
 import { join } from 'node:path';
 import { Account } from '../accounts/account.js';
 import type { Status } from '../api/status.js';
-import type { Services } from '../calls/call-desk.js';
+import type { Services } from '../calls/call-handler.js';
 import type { AccountConfig, Settings } from '../config/types.js';
 import { Scheduler } from '../jobs/scheduler.js';
-import type { Logs } from '../logging/log.js';
-import { RefusedError } from '../networks/errors.js';
-import { batchOf } from '../routing/envelope.js';
+import type { LogFactory } from '../logging/log.js';
+import { batchOf } from '../protocol/envelope.js';
 import { DAEMON, Router } from '../routing/router.js';
 import { SharedBatch } from '../routing/shared-batch.js';
 import { Inbox } from '../storage/inbox.js';
@@ -19,6 +18,7 @@ import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import { Supervisor } from '../supervisor/supervisor.js';
 import { settlesWithin, systemClock, type Clock } from '../util/clock.js';
 import { deferred } from '../util/deferred.js';
+import { RefusedError } from '../util/errors.js';
 import { version } from '../util/package.js';
 
 /** Logins wait for the modules to load, so that all commands are known, but not for one that is stuck. */
@@ -36,7 +36,7 @@ export interface EngineOptions {
   settings: Settings;
   /** For modules: without secrets. */
   env: Record<string, string>;
-  logs: Logs;
+  logs: LogFactory;
   clock: Clock;
   findModules(): FoundModules;
   onSourcesChange?(): void;

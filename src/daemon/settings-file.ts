@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { loadSettings } from '../config/index.js';
 import type { Settings } from '../config/types.js';
-import type { Log } from '../logging/log.js';
+import type { Logger } from '../logging/log.js';
 import { fingerprintOf } from '../supervisor/discovery.js';
 import { messageOf } from '../util/errors.js';
 import { nearest } from '../util/nearest.js';
@@ -29,7 +29,7 @@ export class SettingsFile {
   }
 
   /** Calls `apply` if the file has changed and is good. */
-  check(log: Log, apply: (read: { settings: Settings; secrets: string[] }) => void): void {
+  check(log: Logger, apply: (read: { settings: Settings; secrets: string[] }) => void): void {
     const fingerprint = fingerprintOf(this.path);
     if (fingerprint === this.fingerprint) return;
     this.fingerprint = fingerprint;

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
+import type { Fault } from '../protocol/fault.js';
+import type { ThreadSpec } from '../protocol/messages.js';
 import { messageOf } from '../util/errors.js';
-import type { Fault, ThreadSpec } from './protocol.js';
 
 const LONGEST = 10_000;
 

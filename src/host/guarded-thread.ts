@@ -1,19 +1,19 @@
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
+import type { Fault } from '../protocol/fault.js';
+import {
+  beatInterval,
+  Counter,
+  type FromThread,
+  type ThreadSpec,
+  type ToThread,
+} from '../protocol/messages.js';
 import { settlesWithin, sleep, systemClock } from '../util/clock.js';
 import { codeOf, messageOf } from '../util/errors.js';
 import { asString } from '../util/json.js';
 import { overMemory } from './faults.js';
 import { probe } from './probe.js';
-import {
-  beatInterval,
-  Vital,
-  type Fault,
-  type FromThread,
-  type ThreadSpec,
-  type ToThread,
-} from './protocol.js';
 import type { ThreadTask } from './thread/main.js';
 
 /** A thread's own start, before any of the module's code, may be slow on a busy machine. */
@@ -32,7 +32,7 @@ export interface ThreadListener {
 export class GuardedThread {
   private readonly port: MessagePort;
   private readonly closed: Promise<void>;
-  private readonly vitals = new Uint32Array(new SharedArrayBuffer(4 * Object.keys(Vital).length));
+  private readonly counters = new Uint32Array(new SharedArrayBuffer(4 * Object.keys(Counter).length));
   private readonly abort = new AbortController();
   private pool?: Piscina;
   private fault?: Fault;
@@ -49,11 +49,11 @@ export class GuardedThread {
     const { port1, port2 } = new MessageChannel();
     this.port = port1.on('message', (message: FromThread) => listener.said(message));
     this.closed = new Promise((resolve) => this.port.once('close', resolve));
-    void this.run({ spec, slot, port: port2, vitals: this.vitals });
+    void this.run({ spec, slot, port: port2, counters: this.counters });
   }
 
   get megabytes(): number {
-    return Atomics.load(this.vitals, Vital.kilobytes) / 1024;
+    return Atomics.load(this.counters, Counter.kilobytes) / 1024;
   }
 
   tell(message: ToThread): void {
@@ -67,7 +67,7 @@ export class GuardedThread {
 
   /** @param elapsed Milliseconds since the last check. */
   checkAlive(elapsed: number): void {
-    const beat = Atomics.load(this.vitals, Vital.beat) + Atomics.load(this.vitals, Vital.taken);
+    const beat = Atomics.load(this.counters, Counter.beat) + Atomics.load(this.counters, Counter.taken);
     // A thread at rest seldom beats, but the time that its event loop has waited keeps growing.
     const waited = beat === 0 ? 0 : (this.pool?.threads[0]?.performance.eventLoopUtilization().idle ?? 0);
     this.silence = beat === this.lastBeat && waited === this.lastWaited ? this.silence + elapsed : 0;
@@ -83,7 +83,7 @@ export class GuardedThread {
 
   async checkMemory(): Promise<void> {
     if (this.lastBeat === 0) return;
-    const weighings = (): number => Atomics.load(this.vitals, Vital.weighings);
+    const weighings = (): number => Atomics.load(this.counters, Counter.weighings);
     const before = weighings();
     this.tell({ type: 'weigh' });
     await sleep(systemClock, WEIGHING_PATIENCE);
@@ -97,7 +97,7 @@ export class GuardedThread {
   }
 
   private get threadId(): number {
-    return Atomics.load(this.vitals, Vital.threadId);
+    return Atomics.load(this.counters, Counter.threadId);
   }
 
   private async whileProbing(work: () => Promise<void>): Promise<void> {
@@ -141,6 +141,6 @@ export class GuardedThread {
     await settlesWithin(systemClock, EXIT_PATIENCE, this.closed);
     this.port.close();
     this.pool?.destroy().catch(() => undefined);
-    this.listener.ended(Atomics.load(this.vitals, Vital.taken), this.fault);
+    this.listener.ended(Atomics.load(this.counters, Counter.taken), this.fault);
   }
 }

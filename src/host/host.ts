@@ -1,8 +1,8 @@
 // A host process: it runs modules' threads, relays between them and the daemon, and can die in the daemon's place.
-import type { Batch } from '../routing/envelope.js';
+import type { Batch } from '../protocol/envelope.js';
+import type { FromHost, FromThread, ToHost } from '../protocol/messages.js';
 import { messageOf } from '../util/errors.js';
 import { GuardedThread } from './guarded-thread.js';
-import type { FromHost, FromThread, ToHost } from './protocol.js';
 
 const CHECK_EVERY = 200;
 const PULSE_EVERY = 2000;

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
+import { PROBE } from '../protocol/messages.js';
 import { asRecord, parseJson } from '../util/json.js';
-import { PROBE } from './protocol.js';
 
 const PATIENCE = 1000;
 

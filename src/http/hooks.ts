@@ -1,4 +1,4 @@
-import type { HookResponse } from '../host/protocol.js';
+import type { HookResponse } from '../protocol/messages.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import type { Supervisor } from '../supervisor/supervisor.js';
 import { sleep, type Clock } from '../util/clock.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { isIPv6, type AddressInfo } from 'node:net';
-import type { Log } from '../logging/log.js';
+import type { Logger } from '../logging/log.js';
 import { throttled } from '../logging/throttled.js';
 import { settlesWithin, systemClock } from '../util/clock.js';
 import { codeOf, messageOf, SetupError } from '../util/errors.js';
@@ -32,7 +32,7 @@ export class Listener {
   private readonly complain: (message: string) => void;
 
   /** Throws a `SetupError` if the address cannot be had. */
-  static async open(host: string, port: number, answer: Answer, log: Log): Promise<Listener> {
+  static async open(host: string, port: number, answer: Answer, log: Logger): Promise<Listener> {
     const listener = new Listener(isIPv6(host) ? `[${host}]` : host, answer, log);
     const { server } = listener;
     try {
@@ -49,7 +49,7 @@ export class Listener {
   private constructor(
     private readonly host: string,
     private readonly answer: Answer,
-    log: Log,
+    log: Logger,
   ) {
     this.complain = throttled(log.error);
     this.server.maxConnections = MOST_CONNECTIONS;

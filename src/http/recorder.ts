@@ -14,7 +14,7 @@ export class Recorder {
   constructor(private readonly daemon: Daemon) {
     this.history = new History(() => daemon.engine.status(), systemClock);
     let number = 0;
-    this.stopListening = daemon.logbook.listen((entry) => {
+    this.stopListening = daemon.rootLogger.listen((entry) => {
       if (this.tail.push({ ...entry, number: ++number }) > LOG_TAIL) this.tail.shift();
     });
   }

@@ -46,12 +46,12 @@ export class HttpService {
   }
 
   private useToken(configured: string | null): void {
-    const { options, logbook, log } = this.daemon;
+    const { options, rootLogger, log } = this.daemon;
     if (configured !== null) return void (this.token = new Token(configured));
     // Should the file be unusable, a withdrawn token must not go on working.
     this.token = undefined;
     const { value, file } = generatedToken(options.dataFolder);
-    logbook.secrets.addConfigured([value]);
+    rootLogger.secrets.addConfigured([value]);
     this.token = new Token(value);
     log.info(`The token for the dashboard and metrics is in ${file}`);
   }

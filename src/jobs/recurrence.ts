@@ -1,5 +1,5 @@
 import { Cron } from 'croner';
-import type { JobSpec } from '../host/protocol.js';
+import type { JobSpec } from '../protocol/manifest.js';
 import { messageOf } from '../util/errors.js';
 
 const DAY = 86_400_000;
@@ -33,7 +33,7 @@ export function afterClockChange(job: JobSpec, planned: { at: number; due: numbe
 }
 
 /** What is wrong with a job's `cron` or `timezone`, if anything. */
-export function objectionTo(job: JobSpec): string | undefined {
+export function jobError(job: JobSpec): string | undefined {
   try {
     if (job.timezone !== undefined) new Intl.DateTimeFormat('en', { timeZone: job.timezone });
   } catch {

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Logs } from '../logging/log.js';
-import { RefusedError } from '../networks/errors.js';
+import type { LogFactory } from '../logging/log.js';
 import type { Storage } from '../storage/storage.js';
 import type { Clock } from '../util/clock.js';
+import { RefusedError } from '../util/errors.js';
 import { Timetable, type JobRunner } from './timetable.js';
 
 const MOST_SCHEDULED = 10_000;
@@ -15,7 +15,7 @@ export class Scheduler {
   constructor(
     private readonly storage: Storage,
     private readonly clock: Clock,
-    private readonly logs: Logs,
+    private readonly logs: LogFactory,
   ) {}
 
   /** Jobs that fell due while the module was away run now, once each. Returns the function that stops them. */

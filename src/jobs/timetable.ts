@@ -1,8 +1,8 @@
-import type { JobSpec } from '../host/protocol.js';
-import type { Logs } from '../logging/log.js';
-import type { AccountState } from '../networks/adapter.js';
+import type { LogFactory } from '../logging/log.js';
+import type { JobSpec } from '../protocol/manifest.js';
 import type { Storage } from '../storage/storage.js';
 import type { Clock } from '../util/clock.js';
+import type { KeyValueState } from '../util/key-value-state.js';
 import { afterClockChange, nextDue, recurs } from './recurrence.js';
 
 /** A timer does not notice the wall clock being set or the machine sleeping, so no wait is longer than this. */
@@ -24,7 +24,7 @@ interface Plan {
 
 /** Runs one module's jobs when they are due. A run is struck off before it starts, so nothing can double it. */
 export class Timetable {
-  private readonly state: AccountState;
+  private readonly state: KeyValueState;
   private readonly plans = new Map<JobSpec, Plan>();
   private readonly running = new Set<JobSpec | 'scheduled'>();
   private cancelTimer?: () => void;
@@ -35,7 +35,7 @@ export class Timetable {
     private readonly runner: JobRunner,
     private readonly storage: Storage,
     private readonly clock: Clock,
-    private readonly logs: Logs,
+    private readonly logs: LogFactory,
   ) {
     this.state = storage.state(`jobs:${module}`);
     const now = clock.now();

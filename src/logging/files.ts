@@ -4,7 +4,7 @@ import { Writable } from 'node:stream';
 import winston from 'winston';
 import { codeOf, messageOf, SetupError } from '../util/errors.js';
 import type { LogEntry } from './log.js';
-import { harmless } from './terminal.js';
+import { escapeForTerminal } from './terminal.js';
 
 const ROTATE_AT = 10 * 1024 * 1024;
 const OLD_FILES = 4;
@@ -31,7 +31,9 @@ export function logFiles(folder: string, onTrouble: (message: string) => void): 
 }
 
 function forPeople({ time, level, source, message, detail }: LogEntry): string {
-  return harmless(`${time} ${level.toUpperCase()} ${source}: ${message}${detail ? `\n${detail}` : ''}`);
+  return escapeForTerminal(
+    `${time} ${level.toUpperCase()} ${source}: ${message}${detail ? `\n${detail}` : ''}`,
+  );
 }
 
 /**

@@ -1,11 +1,10 @@
-export const LOG_LEVELS = ['error', 'warn', 'info', 'debug'] as const;
-export type LogLevel = (typeof LOG_LEVELS)[number];
+import type { LogLevel } from '../util/log-levels.js';
 
 /**
  * Writes under one source's name. Secrets and control characters are removed further on.
  * `detail`, such as a stack, goes to the files but not to the terminal.
  */
-export type Log = Record<LogLevel, (message: string, detail?: string) => void>;
+export type Logger = Record<LogLevel, (message: string, detail?: string) => void>;
 
 export interface LogEntry {
   /** ISO 8601. */
@@ -18,15 +17,15 @@ export interface LogEntry {
 }
 
 /** Where all logs go. */
-export interface Logs {
-  for(source: string): Log;
+export interface LogFactory {
+  for(source: string): Logger;
   /** Keeps a ticket or token learnt at run time out of every log. */
   addSecret(value: string): void;
   /** For text that leaves the daemon by another way than the log. */
   hideSecrets(text: string): string;
 }
 
-export function logTo(write: (level: LogLevel, message: string, detail?: string) => void): Log {
+export function logTo(write: (level: LogLevel, message: string, detail?: string) => void): Logger {
   return {
     error: (message, detail) => write('error', message, detail),
     warn: (message, detail) => write('warn', message, detail),

@@ -1,10 +1,11 @@
-import type { LogEntry, LogLevel } from './log.js';
+import type { LogLevel } from '../util/log-levels.js';
+import type { LogEntry } from './log.js';
 
 // Control characters, line separators, and the marks that reverse the direction of text.
 const HARMFUL = /[^\P{Cc}\n\t]|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
 /** Shows as escapes what could steer a terminal. Further lines are indented, so that none can pose as an entry. */
-export function harmless(text: string): string {
+export function escapeForTerminal(text: string): string {
   return text
     .replaceAll('\r\n', '\n')
     .replace(HARMFUL, (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`)
@@ -20,6 +21,6 @@ export function wantsColour(stream: { isTTY?: boolean }): boolean {
 /** `09:41:07 dice: Loaded.` The detail, such as a stack, is left to `error.log`. */
 export function terminalLine({ time, level, source, message }: LogEntry, colour: boolean): string {
   const paint = (code: number, text: string): string => (colour ? `\x1b[${code}m${text}\x1b[0m` : text);
-  const label = `${level === 'info' ? '' : `${level.toUpperCase()} `}${harmless(source)}:`;
-  return `${paint(90, new Date(time).toTimeString().slice(0, 8))} ${paint(COLOURS[level], label)} ${harmless(message)}\n`;
+  const label = `${level === 'info' ? '' : `${level.toUpperCase()} `}${escapeForTerminal(source)}:`;
+  return `${paint(90, new Date(time).toTimeString().slice(0, 8))} ${paint(COLOURS[level], label)} ${escapeForTerminal(message)}\n`;
 }

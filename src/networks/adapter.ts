@@ -1,10 +1,12 @@
 // All that the daemon knows about a network, and all that a network knows about the daemon.
 import type * as z from 'zod';
-import type { Attachment, Chat, Kind, Person } from '../api/chat.js';
+import type { Attachment, ChatRef, Kind, Person } from '../api/chat.js';
 import type { OutgoingFile, Span } from '../api/spans.js';
-import type { Log } from '../logging/log.js';
+import type { Logger } from '../logging/log.js';
+import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
 import type { Json } from '../util/json.js';
+import type { KeyValueState } from '../util/key-value-state.js';
 import type { Link } from './link.js';
 import type { SandboxServer } from './sandbox-server.js';
 
@@ -29,9 +31,9 @@ export interface Network<Credentials = unknown> {
 
 export interface AdapterContext {
   readonly account: string;
-  readonly log: Log;
+  readonly log: Logger;
   readonly clock: Clock;
-  readonly state: AccountState;
+  readonly state: KeyValueState;
   /** Hands a frame over to the modules, filling in its `id` and `time`. Never pass on the bot's own messages as `message` or `post`. */
   receive(frame: Inbound): void;
   /** Keeps a ticket, token or session id learnt at run time out of every log. */
@@ -41,13 +43,6 @@ export interface AdapterContext {
    * stored, and are rejected if the link ends first.
    */
   send(parts: Part[]): Promise<Receipt[]>;
-}
-
-/** JSON that outlives a restart: cursors, caches, limits. Writes are immediate and never throw. */
-export interface AccountState {
-  get<T>(key: string): T | undefined;
-  set(key: string, value: unknown): void;
-  delete(key: string): void;
 }
 
 /** One account on one network. It lives as long as the daemon, through any number of links. */
@@ -85,7 +80,7 @@ export interface Adapter {
 
   /**
    * Sends one part and resolves once the network has taken it. Called one part at a time, while a link is up,
-   * and must settle when that link ends. What it throws decides what happens next: see `errors.ts`.
+   * and must settle when that link ends. What it throws decides what happens next: see `util/errors.ts`.
    */
   transmit(payload: Json, attempt: Attempt): Promise<Receipt>;
 
@@ -106,8 +101,6 @@ export interface Caller {
   /** Queues parts in that module's turn, and resolves once all are delivered. `lane` is normally the chat's id. */
   send(lane: string, parts: Part[], options?: { expires?: number }): Promise<Receipt[]>;
 }
-
-export type ChatRef = Omit<Chat, 'account'>;
 
 /** A frame from the network, with what it means. */
 export interface Inbound {
@@ -170,10 +163,3 @@ export interface Attempt {
   /** The receipt of the part before it in the same message. */
   previous?: Receipt;
 }
-
-/** What the network said on taking a part. */
-export type Receipt = {
-  id?: string;
-  /** Whatever editing, deleting or the caller needs. */
-  data?: Json;
-};

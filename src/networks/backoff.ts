@@ -1,5 +1,5 @@
 import type { Clock } from '../util/clock.js';
-import type { AccountState } from './adapter.js';
+import type { KeyValueState } from '../util/key-value-state.js';
 
 const JITTER = 0.25;
 
@@ -25,7 +25,7 @@ export class Backoff {
 
   /** `first` and `max` are milliseconds. */
   constructor(
-    private readonly state: AccountState,
+    private readonly state: KeyValueState,
     private readonly clock: Clock,
     private readonly first: number,
     private readonly max: number,

@@ -1,6 +1,5 @@
 // The list of networks as the testing kit imitates them: what each can do, and the outline of its frames.
-import type { Person } from '../api/chat.js';
-import type { ChatRef } from './adapter.js';
+import type { ChatRef, Person } from '../api/chat.js';
 import type { Catalog } from './catalog.js';
 
 /** Something that a person said. */

@@ -1,11 +1,9 @@
 import type { AccountStatus } from '../api/status.js';
-import type { AccountConfig } from '../config/types.js';
-import type { Log } from '../logging/log.js';
+import type { Logger } from '../logging/log.js';
 import { sleep, type Clock } from '../util/clock.js';
-import { messageOf, toError } from '../util/errors.js';
-import type { AccountState } from './adapter.js';
+import { FatalError, messageOf, RetryError, toError } from '../util/errors.js';
+import type { KeyValueState } from '../util/key-value-state.js';
 import { Backoff } from './backoff.js';
-import { FatalError, RetryError } from './errors.js';
 import { Link } from './link.js';
 import { RefusedCredentials } from './refused-credentials.js';
 
@@ -13,11 +11,18 @@ const CONNECT_TIMEOUT = 60_000;
 /** A server that lets us in and drops us at once must not reset the backoff. */
 const HELD_AFTER = 60_000;
 
+/** An account's `reconnect` key, in seconds. */
+export interface ReconnectSettings {
+  first: number;
+  max: number;
+  give_up_after: number | null;
+}
+
 export interface LoopOptions {
-  config: Pick<AccountConfig, 'reconnect' | 'credentials'>;
+  config: { reconnect: ReconnectSettings; credentials: unknown };
   clock: Clock;
-  state: AccountState;
-  log: Log;
+  state: KeyValueState;
+  log: Logger;
   /** For a reason that is stored. */
   hideSecrets(text: string): string;
   connect(link: Link): Promise<void>;

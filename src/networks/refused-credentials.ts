@@ -1,6 +1,6 @@
 import { randomBytes, scryptSync } from 'node:crypto';
 import type { Clock } from '../util/clock.js';
-import type { AccountState } from './adapter.js';
+import type { KeyValueState } from '../util/key-value-state.js';
 
 /** Sites lock an account that keeps trying a wrong password. */
 const PAUSE = 3_600_000;
@@ -15,7 +15,7 @@ interface Refusal {
 /** Remembers for an hour that these credentials were refused, without storing them. */
 export class RefusedCredentials {
   constructor(
-    private readonly state: AccountState,
+    private readonly state: KeyValueState,
     private readonly clock: Clock,
     private readonly credentials: unknown,
   ) {}

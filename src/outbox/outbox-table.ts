@@ -1,4 +1,4 @@
-import type { Receipt } from '../networks/adapter.js';
+import type { Receipt } from '../protocol/receipt.js';
 import type { Storage } from '../storage/storage.js';
 
 /** One part of a message, waiting to be sent. */

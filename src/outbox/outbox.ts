@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import type { Log } from '../logging/log.js';
+import type { Logger } from '../logging/log.js';
 import { throttled } from '../logging/throttled.js';
-import type { Part, Receipt } from '../networks/adapter.js';
-import { RefusedError } from '../networks/errors.js';
+import type { Part } from '../networks/adapter.js';
+import { MAX_PARTS } from '../networks/split.js';
+import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
 import { deferred, type Deferred } from '../util/deferred.js';
+import { RefusedError } from '../util/errors.js';
 import { FairQueue } from './fair-queue.js';
 import type { OutboxTable, StoredMessage } from './outbox-table.js';
-import { MOST_PARTS } from './split.js';
 
 /** The name under which an adapter's own frames take their turns. No module's name has a slash. */
 export const ADAPTER = '/adapter';
@@ -57,7 +58,7 @@ export class Outbox {
   constructor(
     private readonly table: OutboxTable,
     private readonly clock: Clock,
-    private readonly logFor: (module: string) => Log,
+    private readonly logFor: (module: string) => Logger,
   ) {
     for (const { interrupted, ...stored } of table.load()) {
       const message = this.add(stored);
@@ -70,8 +71,8 @@ export class Outbox {
   /** Throws if the module may not add this much. */
   checkRoom(module: string, parts: number, bytes = 0): void {
     const held = this.heldBy(module);
-    if (module === ADAPTER || (held.parts + parts <= MOST_PARTS && held.bytes + bytes <= MOST_BYTES)) return;
-    const limit = held.parts + parts > MOST_PARTS ? `${MOST_PARTS} parts` : `${MOST_BYTES / 1024 / 1024} MB`;
+    if (module === ADAPTER || (held.parts + parts <= MAX_PARTS && held.bytes + bytes <= MOST_BYTES)) return;
+    const limit = held.parts + parts > MAX_PARTS ? `${MAX_PARTS} parts` : `${MOST_BYTES / 1024 / 1024} MB`;
     const text = `The outbox is full: ${module} may have ${limit} waiting. Send less, or await delivered() in between.`;
     held.warn(text);
     throw new RefusedError(text);

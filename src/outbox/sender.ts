@@ -1,9 +1,9 @@
-import type { AccountState, Adapter } from '../networks/adapter.js';
-import { FatalError, RefusedError, RetryError } from '../networks/errors.js';
+import type { Adapter } from '../networks/adapter.js';
 import type { Link } from '../networks/link.js';
 import type { Clock } from '../util/clock.js';
-import { toError } from '../util/errors.js';
+import { FatalError, RefusedError, RetryError, toError } from '../util/errors.js';
 import type { Json } from '../util/json.js';
+import type { KeyValueState } from '../util/key-value-state.js';
 import { ADAPTER, type Outbox, type WaitingMessage } from './outbox.js';
 
 /** How often to look again at messages that are held back, and at their expiry. */
@@ -15,7 +15,7 @@ export interface SenderOptions {
   outbox: Outbox;
   adapter: Pick<Adapter, 'transmit' | 'isReady'>;
   clock: Clock;
-  state: AccountState;
+  state: KeyValueState;
   /** In milliseconds. */
   interval: number;
   onFatal(error: FatalError): void;

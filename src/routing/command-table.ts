@@ -1,6 +1,6 @@
-import type { CommandInfo } from '../api/commands.js';
+import type { CommandInfo } from '../api/command-info.js';
 import { describeCommand, existsFor, isListed, type Asker, type CommandSpec } from '../commands/spec.js';
-import type { Log } from '../logging/log.js';
+import type { Logger } from '../logging/log.js';
 import { nearest } from '../util/nearest.js';
 import { serves, type Recipient } from './recipient.js';
 
@@ -15,7 +15,7 @@ export class CommandTable {
   private claims = new Map<string, Claim[]>();
   private conflicts = new Set<string>();
 
-  constructor(private readonly log: Log) {}
+  constructor(private readonly log: Logger) {}
 
   update(recipients: Recipient[]): void {
     this.modules = recipients.toSorted((a, b) => (a.name < b.name ? -1 : 1));

@@ -1,5 +1,5 @@
 import { CBuffer } from '../api/cbuffer.js';
-import type { Envelope } from './envelope.js';
+import type { Envelope } from '../protocol/envelope.js';
 
 const PER_CHAT = 200;
 /** In characters, over all chats. Past it, the chats that have been quiet longest are forgotten. */

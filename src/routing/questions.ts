@@ -1,4 +1,4 @@
-import type { Envelope } from './envelope.js';
+import type { Envelope } from '../protocol/envelope.js';
 
 /** A module's wait for one person's next message. */
 export interface Question {

@@ -1,4 +1,4 @@
-import type { Manifest } from '../host/protocol.js';
+import type { Manifest } from '../protocol/manifest.js';
 import type { SharedBatch } from './shared-batch.js';
 
 /** A module, as routing sees it. */

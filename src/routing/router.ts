@@ -1,15 +1,18 @@
 import { randomBytes } from 'node:crypto';
 import type { Account } from '../accounts/account.js';
-import type { CommandInfo, Role } from '../api/commands.js';
+import type { ChatRef } from '../api/chat.js';
+import type { CommandInfo } from '../api/command-info.js';
+import type { Role } from '../api/commands.js';
 import type { Asker, Invocation } from '../commands/spec.js';
 import type { Settings } from '../config/types.js';
-import type { Logs } from '../logging/log.js';
-import type { ChatRef, Inbound, Receipt } from '../networks/adapter.js';
+import type { LogFactory } from '../logging/log.js';
+import type { Inbound } from '../networks/adapter.js';
+import { batchOf, packDetails, type Envelope } from '../protocol/envelope.js';
+import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
 import { messageOf } from '../util/errors.js';
 import { RecentMap } from '../util/recent-map.js';
 import { CommandTable } from './command-table.js';
-import { batchOf, packDetails, type Envelope } from './envelope.js';
 import { History } from './history.js';
 import { LoopGuard } from './loop-guard.js';
 import { keyOf, Questions } from './questions.js';
@@ -37,7 +40,7 @@ export class Router {
 
   constructor(
     private readonly clock: Clock,
-    private readonly logs: Logs,
+    private readonly logs: LogFactory,
     private readonly settings: () => Settings,
   ) {
     this.commands = new CommandTable(logs.for(DAEMON));

@@ -1,4 +1,4 @@
-import { countOf, type Batch } from './envelope.js';
+import { countOf, type Batch } from '../protocol/envelope.js';
 
 /** Roughly what the objects around a batch's text cost. */
 const OVERHEAD = 400;

@@ -1,4 +1,4 @@
-import { BatchBuilder, type Envelope } from './envelope.js';
+import { BatchBuilder, type Envelope } from '../protocol/envelope.js';
 import { serves, type Recipient } from './recipient.js';
 import { SharedBatch } from './shared-batch.js';
 

@@ -1,4 +1,4 @@
-import type { Envelope } from '../routing/envelope.js';
+import type { Envelope } from '../protocol/envelope.js';
 import type { Storage } from './storage.js';
 
 /** Messages that a module had not reached at a clean stop. The network's cursor is already past them. */

@@ -1,5 +1,5 @@
-import { RefusedError } from '../networks/errors.js';
 import type { Clock } from '../util/clock.js';
+import { RefusedError } from '../util/errors.js';
 import type { Storage } from './storage.js';
 
 /** One module must not fill the disk that the outbox needs too. */

@@ -1,6 +1,6 @@
-import type { Log } from '../logging/log.js';
+import type { Logger } from '../logging/log.js';
 import { throttled } from '../logging/throttled.js';
-import type { AccountState } from '../networks/adapter.js';
+import type { KeyValueState } from '../util/key-value-state.js';
 import { explainStorageError, isStorageError, openDatabase, type Database } from './database.js';
 
 class StorageError extends Error {}
@@ -14,7 +14,7 @@ export class Storage {
 
   constructor(
     private readonly path: string,
-    log: Log,
+    log: Logger,
   ) {
     this.database = openDatabase(path);
     this.atomically = this.database.transaction((work: () => unknown) => work());
@@ -48,7 +48,7 @@ export class Storage {
   }
 
   /** Small JSON values under one scope. What could not be written is remembered for as long as the daemon runs. */
-  state(scope: string): AccountState {
+  state(scope: string): KeyValueState {
     const unwritten = new Map<string, string | undefined>();
     const read = (key: string): string | undefined =>
       this.get<{ value: string }>('SELECT value FROM state WHERE scope = ? AND key = ?', scope, key)?.value;

@@ -2,7 +2,7 @@ import * as esbuild from 'esbuild';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Fault } from '../host/protocol.js';
+import type { Fault } from '../protocol/fault.js';
 import { messageOf } from '../util/errors.js';
 import { bundlePlugin } from './bundle-plugin.js';
 import { fingerprintOf } from './discovery.js';

@@ -1,5 +1,5 @@
-import type { JournalEntry } from '../host/journal.js';
-import type { Log } from '../logging/log.js';
+import type { Logger } from '../logging/log.js';
+import type { JournalEntry } from '../protocol/journal.js';
 import { HostProcess, type HostOptions, type Tenant } from './host-process.js';
 
 /** What a thread learns when its host dies under it. */
@@ -22,7 +22,7 @@ export class Hosts {
 
   constructor(
     private readonly options: Omit<HostOptions, 'onDeath'>,
-    private readonly log: Log,
+    private readonly log: Logger,
   ) {}
 
   /** A private host serves one thread only, so not even a module's next version can take it down. */
@@ -53,7 +53,7 @@ export class Hosts {
     tenants: Parameters<HostOptions['onDeath']>[1],
     isolated: boolean,
   ): void {
-    const confessed = tenants.filter(({ entry }) => entry?.lastWords);
+    const confessed = tenants.filter(({ entry }) => entry?.killStack);
     const busy = confessed.length > 0 ? confessed : tenants.filter(({ entry }) => entry?.busy);
     const suspects = new Set((busy.length > 0 ? busy : tenants).map(({ tenant }) => tenant.module));
     const alone = isolated || tenants.length === 1;

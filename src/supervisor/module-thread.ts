@@ -1,5 +1,7 @@
-import { CallDesk, type Services } from '../calls/call-desk.js';
-import type { Fault, FromThread, Manifest, Requests, ThreadSpec, ToThread } from '../host/protocol.js';
+import { CallHandler, type Services } from '../calls/call-handler.js';
+import type { Fault } from '../protocol/fault.js';
+import type { Manifest } from '../protocol/manifest.js';
+import type { FromThread, Requests, ThreadSpec, ToThread } from '../protocol/messages.js';
 import { settlesWithin, systemClock } from '../util/clock.js';
 import { deferred } from '../util/deferred.js';
 import type { HostProcess } from './host-process.js';
@@ -11,7 +13,7 @@ const CRASH_GRACE = 1000;
 const STOP_DEADLINE = 3000;
 
 /** Why a thread has gone. `retired`: the daemon ended it. `bystander`: a host that it shared died. */
-export type Fate =
+export type ExitReason =
   | { kind: 'retired' | 'exited' }
   | { kind: 'mistake' | 'crashed'; fault: Fault }
   | { kind: 'bystander'; fault?: Fault };
@@ -33,17 +35,17 @@ export class ModuleThread implements Lodger {
   /** Resolves to `undefined` if it ends first. */
   readonly loaded: Promise<Manifest | undefined>;
   /** `taken` is `undefined` if nobody knows. */
-  readonly gone: Promise<{ fate: Fate; taken: number | undefined }>;
+  readonly gone: Promise<{ fate: ExitReason; taken: number | undefined }>;
   /** Its host died, and it may have been the cause. */
   isSuspect = false;
   private readonly loading = deferred<Manifest | undefined>();
-  private readonly going = deferred<{ fate: Fate; taken: number | undefined }>();
+  private readonly going = deferred<{ fate: ExitReason; taken: number | undefined }>();
   private readonly requests = new Map<number, (value: unknown) => void>();
   private readonly host: HostProcess;
   private readonly number: number;
-  private readonly desk: CallDesk;
+  private readonly desk: CallHandler;
   private manifest?: Manifest;
-  private fate?: Fate;
+  private fate?: ExitReason;
   private requestsMade = 0;
   private isGone = false;
 
@@ -54,7 +56,7 @@ export class ModuleThread implements Lodger {
     this.module = spec.module;
     this.loaded = this.loading.promise;
     this.gone = this.going.promise;
-    this.desk = new CallDesk(owner.services, {
+    this.desk = new CallHandler(owner.services, {
       module: spec.module,
       accounts: owner.accounts,
       jobs: () => this.manifest?.jobs.map((job) => job.name) ?? [],
@@ -101,7 +103,7 @@ export class ModuleThread implements Lodger {
     await this.gone;
   }
 
-  kill(fate: Fate = { kind: 'retired' }): void {
+  kill(fate: ExitReason = { kind: 'retired' }): void {
     this.fate ??= fate;
     this.host.end(this.number);
   }
@@ -138,7 +140,7 @@ export class ModuleThread implements Lodger {
 
   hostDied({ cause, blame, entry }: HostDeath): void {
     this.isSuspect = blame !== 'none';
-    const stack = entry?.lastWords;
+    const stack = entry?.killStack;
     const confession = stack
       ? { message: 'It called process.kill on the host that it shared.', stack }
       : undefined;
@@ -152,7 +154,7 @@ export class ModuleThread implements Lodger {
     this.ended(entry?.taken);
   }
 
-  private leave(fate: Fate): void {
+  private leave(fate: ExitReason): void {
     if (this.fate) return;
     this.fate = fate;
     this.owner.doomed();

@@ -1,4 +1,4 @@
-import { envelopeAt, type Envelope } from '../routing/envelope.js';
+import { envelopeAt, type Envelope } from '../protocol/envelope.js';
 import type { SharedBatch } from '../routing/shared-batch.js';
 
 const MOST_BYTES = 32 * 1024 * 1024;

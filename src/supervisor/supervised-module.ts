@@ -1,14 +1,15 @@
 import type { ModuleStatus } from '../api/status.js';
-import type { Fault, Manifest } from '../host/protocol.js';
-import { objectionTo } from '../jobs/recurrence.js';
+import { jobError } from '../jobs/recurrence.js';
+import type { Fault } from '../protocol/fault.js';
+import type { Manifest } from '../protocol/manifest.js';
 import type { Recipient } from '../routing/recipient.js';
 import type { SharedBatch } from '../routing/shared-batch.js';
 import { sleep, systemClock } from '../util/clock.js';
 import { deferred, type Deferred } from '../util/deferred.js';
 import { CrashRecord } from './crash-record.js';
-import { FaultLog } from './fault-log.js';
-import type { Fate, ModuleThread } from './module-thread.js';
-import { Workplace, type Surroundings, type Version } from './workplace.js';
+import { FaultReporter } from './fault-reporter.js';
+import { ModuleFeed, type ModuleContext, type Version } from './module-feed.js';
+import type { ExitReason, ModuleThread } from './module-thread.js';
 
 /** A file that is still being written gets this long to be completed before its mistake is reported. */
 const MISTAKE_GRACE = 1000;
@@ -29,8 +30,8 @@ export class SupervisedModule implements Recipient {
   accounts: readonly string[] | null = null;
   state: ModuleStatus['state'] = 'loading';
   missingSince?: number;
-  readonly faults: FaultLog;
-  readonly workplace: Workplace;
+  readonly faults: FaultReporter;
+  readonly workplace: ModuleFeed;
   private reason?: string;
   private readonly crashes: CrashRecord;
   private next?: Attempt;
@@ -49,10 +50,10 @@ export class SupervisedModule implements Recipient {
 
   constructor(
     readonly name: string,
-    private readonly surroundings: Surroundings & { onRoutingChange(): void },
+    private readonly surroundings: ModuleContext & { onRoutingChange(): void },
   ) {
-    this.faults = new FaultLog(name, surroundings.home, surroundings.services.logs);
-    this.workplace = new Workplace(name, surroundings, this.faults);
+    this.faults = new FaultReporter(name, surroundings.home, surroundings.services.logs);
+    this.workplace = new ModuleFeed(name, surroundings, this.faults);
     this.crashes = new CrashRecord(surroundings.services.clock);
   }
 
@@ -170,7 +171,7 @@ export class SupervisedModule implements Recipient {
     this.importing = { ...attempt, thread };
     const isWanted = (): boolean => this.importing?.thread === thread && !thread.isDoomed;
     const manifest = await thread.loaded;
-    const objection = manifest?.jobs.map(objectionTo).find(Boolean);
+    const objection = manifest?.jobs.map(jobError).find(Boolean);
     if (objection) thread.kill({ kind: 'mistake', fault: { message: objection } });
     if (manifest && isWanted()) {
       this.manifest = manifest;
@@ -221,7 +222,7 @@ export class SupervisedModule implements Recipient {
     this.starting = ending;
   }
 
-  private onGone(thread: ModuleThread, fate: Fate): void {
+  private onGone(thread: ModuleThread, fate: ExitReason): void {
     const attempt = this.importing?.thread === thread ? this.importing : undefined;
     const version = attempt?.version ?? (this.current?.thread === thread ? this.current.version : undefined);
     if (!version) return;

@@ -4,25 +4,24 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ModuleStatus } from '../api/status.js';
 import { moduleConfig } from '../config/defaults.js';
 import type { ModuleConfig, Settings } from '../config/types.js';
-import type { Log } from '../logging/log.js';
-import type { AccountState } from '../networks/adapter.js';
-import { RefusedError } from '../networks/errors.js';
+import type { Logger } from '../logging/log.js';
 import { systemClock } from '../util/clock.js';
-import { messageOf } from '../util/errors.js';
+import { messageOf, RefusedError } from '../util/errors.js';
+import type { KeyValueState } from '../util/key-value-state.js';
 import { nearest } from '../util/nearest.js';
 import type { Compiled, Compiler } from './compiler.js';
 import { fingerprintOf, type FoundModules } from './discovery.js';
+import type { ModuleContext } from './module-feed.js';
 import { SupervisedModule } from './supervised-module.js';
-import type { Surroundings } from './workplace.js';
 
 /** Some editors save by removing the file and writing it anew. */
 const REMOVAL_GRACE = 400;
 
-export interface SupervisorOptions extends Surroundings {
+export interface SupervisorOptions extends ModuleContext {
   compiler: Compiler;
-  log: Log;
+  log: Logger;
   /** Holds what an operator has disabled. */
-  state: AccountState;
+  state: KeyValueState;
   findModules(): FoundModules;
   settings(): Settings;
   onRoutingChange(): void;

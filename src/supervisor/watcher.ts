@@ -1,7 +1,7 @@
 import { watch, type FSWatcher } from 'chokidar';
 import { statSync } from 'node:fs';
 import { relative, sep } from 'node:path';
-import type { Log } from '../logging/log.js';
+import type { Logger } from '../logging/log.js';
 import { throttled } from '../logging/throttled.js';
 import { messageOf } from '../util/errors.js';
 
@@ -24,7 +24,7 @@ export class Watcher {
   constructor(
     private readonly folder: string,
     private readonly onChange: () => void,
-    log: Log,
+    log: Logger,
   ) {
     this.warn = throttled(log.warn, 3_600_000);
     this.open();

@@ -2,7 +2,7 @@ import { AssertionError } from 'node:assert';
 import { inspect } from 'node:util';
 import { KINDS } from '../api/chat.js';
 import { readValue } from '../commands/values.js';
-import { Rig } from './rig.js';
+import { Harness } from './harness.js';
 import type { Expected, Frame, SayOptions, TestBot, TestOptions } from './types.js';
 
 /**
@@ -15,7 +15,7 @@ import type { Expected, Frame, SayOptions, TestBot, TestOptions } from './types.
  * await bot.close();
  */
 export async function testModule(path: string | URL, options: TestOptions = {}): Promise<TestBot> {
-  const rig = new Rig(path, options);
+  const rig = new Harness(path, options);
   const { sent } = rig.network;
   let lastStep: Promise<unknown> = Promise.resolve();
   let closing: Promise<void> | undefined;
@@ -100,7 +100,7 @@ function millisecondsIn(time: number | string): number {
   throw new TypeError(`The time must be seconds or a duration such as '1h30m', not ${inspect(time)}.`);
 }
 
-async function callRoute({ module }: Rig, typed: string, init?: RequestInit): Promise<Response> {
+async function callRoute({ module }: Harness, typed: string, init?: RequestInit): Promise<Response> {
   const [route = ''] = typed.split('?');
   const known = module.manifest?.routes ?? [];
   if (!known.includes(route)) {

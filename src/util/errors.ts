@@ -18,3 +18,43 @@ export function codeOf(thrown: unknown): string | undefined {
 
 /** Something that the operator must mend before the bot can run. Its message is shown without a stack; exit 78. */
 export class SetupError extends Error {}
+
+// The classes below tell the reconnect loop and the sender what to do next.
+// Any other error means "the link failed" to the loop, and "this message may or may not have arrived" to the sender.
+
+/** The account must stop for good. The message tells the operator why, and what to do. */
+export class FatalError extends Error {
+  /** These credentials must not be tried again for an hour, not even after a restart. */
+  readonly credentialsRefused: boolean;
+
+  constructor(message: string, options: { credentialsRefused?: boolean } = {}) {
+    super(message);
+    this.credentialsRefused = options.credentialsRefused ?? false;
+  }
+}
+
+/** The network, or the adapter, refused this message or request; repeating it would not help. */
+export class RefusedError extends Error {
+  /** @param status The network's own number for the refusal, which the module sees as `error.status`. */
+  constructor(
+    message: string,
+    readonly status?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** It certainly did not take effect, and may be tried again later. */
+export class RetryError extends Error {
+  /**
+   * @param delay In milliseconds.
+   * @param scope What waits meanwhile: everything from this account, or only this module's messages to this chat.
+   */
+  constructor(
+    message: string,
+    readonly delay: number,
+    readonly scope: 'account' | 'chat' = 'account',
+  ) {
+    super(message);
+  }
+}

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import type { Envelope } from '../../src/routing/envelope.js';
+import type { Envelope } from '../../src/protocol/envelope.js';
 import { History } from '../../src/routing/history.js';
 import { evaluate, EVALUATOR, shared } from '../support/kit.js';
 

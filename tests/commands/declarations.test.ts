@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
-import type { ThreadSpec } from '../../src/host/protocol.js';
 import { readExports } from '../../src/host/thread/exports.js';
+import type { ThreadSpec } from '../../src/protocol/messages.js';
 
 const run = () => '';
 const read = (exports: Record<string, unknown>, settings = {}) =>

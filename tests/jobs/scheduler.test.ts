@@ -1,8 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
-import type { JobSpec } from '../../src/host/protocol.js';
-import { objectionTo } from '../../src/jobs/recurrence.js';
+import { jobError } from '../../src/jobs/recurrence.js';
 import { Scheduler } from '../../src/jobs/scheduler.js';
-import { Logbook } from '../../src/logging/logbook.js';
+import { RootLogger } from '../../src/logging/root-logger.js';
+import type { JobSpec } from '../../src/protocol/manifest.js';
 import { Storage } from '../../src/storage/storage.js';
 import { ManualClock } from '../../src/testing/manual-clock.js';
 import { afterTest } from '../support/daemon.js';
@@ -14,7 +14,7 @@ const DAY = 24 * HOUR;
 /** One job named `job`. `runs` holds the UTC time of each run, as `MM-DD hh:mm`. */
 function rig(start: string, rule: Omit<JobSpec, 'name'> = {}, work = () => Promise.resolve()) {
   const clock = new ManualClock(Date.parse(start));
-  const logs = new Logbook();
+  const logs = new RootLogger();
   const storage = new Storage(':memory:', logs.for('test'));
   afterTest(() => storage.close());
   const scheduler = new Scheduler(storage, clock, logs);
@@ -201,5 +201,5 @@ test.each([
   [{ cron: '61 * * * *' }, '"jobs.j.cron" is not a cron pattern'],
   [{ cron: '0 9 * * *', timezone: 'Oslo' }, '"jobs.j.timezone" is not a time zone'],
 ])('%j is refused', (rule, message) => {
-  expect(objectionTo({ name: 'j', ...rule })).toContain(message);
+  expect(jobError({ name: 'j', ...rule })).toContain(message);
 });

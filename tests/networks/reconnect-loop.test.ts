@@ -2,10 +2,10 @@ import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { logTo } from '../../src/logging/log.js';
 import { backoffDelay } from '../../src/networks/backoff.js';
-import { FatalError, RetryError } from '../../src/networks/errors.js';
 import type { Link } from '../../src/networks/link.js';
 import { ReconnectLoop } from '../../src/networks/reconnect-loop.js';
 import { ManualClock } from '../../src/testing/manual-clock.js';
+import { FatalError, RetryError } from '../../src/util/errors.js';
 import { memoryState } from '../support/adapter.js';
 
 test('a wait is never under the first or over the most, doubles until then, and only gains from jitter', () => {

@@ -1,12 +1,13 @@
 import { expect, test } from '@jest/globals';
-import type { Attempt, Receipt } from '../../src/networks/adapter.js';
-import { RefusedError, RetryError } from '../../src/networks/errors.js';
+import type { Attempt } from '../../src/networks/adapter.js';
 import { Link } from '../../src/networks/link.js';
-import { OutboxTable } from '../../src/outbox/outbox-table.js';
 import { Outbox } from '../../src/outbox/outbox.js';
+import { OutboxTable } from '../../src/outbox/outbox-table.js';
 import { Sender } from '../../src/outbox/sender.js';
+import type { Receipt } from '../../src/protocol/receipt.js';
 import { ManualClock } from '../../src/testing/manual-clock.js';
 import { sleep } from '../../src/util/clock.js';
+import { RefusedError, RetryError } from '../../src/util/errors.js';
 import { openStorage } from '../support/storage.js';
 
 type Network = (text: string, attempt: Attempt) => Receipt | Promise<Receipt>;

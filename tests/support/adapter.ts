@@ -1,12 +1,14 @@
 // Runs one adapter in this process, without the daemon: for recorded frames, and for waits that need a clock.
 import { randomUUID } from 'node:crypto';
 import { logTo } from '../../src/logging/log.js';
-import type { AccountState, Inbound, Network, Part, Receipt } from '../../src/networks/adapter.js';
+import type { Inbound, Network, Part } from '../../src/networks/adapter.js';
 import { Link } from '../../src/networks/link.js';
+import type { Receipt } from '../../src/protocol/receipt.js';
 import { systemClock, type Clock } from '../../src/util/clock.js';
+import type { KeyValueState } from '../../src/util/key-value-state.js';
 import { afterTest } from './daemon.js';
 
-export function memoryState(): AccountState {
+export function memoryState(): KeyValueState {
   const values = new Map<string, string>();
   return {
     get: (key) => (values.has(key) ? JSON.parse(values.get(key)!) : undefined),
@@ -18,7 +20,7 @@ export function memoryState(): AccountState {
 export function startAdapter(
   network: Network,
   credentials: object,
-  { clock = systemClock, state = memoryState() }: { clock?: Clock; state?: AccountState } = {},
+  { clock = systemClock, state = memoryState() }: { clock?: Clock; state?: KeyValueState } = {},
 ) {
   const received: Inbound[] = [];
   const logged: string[] = [];

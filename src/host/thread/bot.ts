@@ -1,10 +1,10 @@
 import type { Admin, Bot } from '../../api/bot.js';
 import type { NetworkName } from '../../api/message.js';
-import type { ThreadSpec } from '../protocol.js';
+import type { ThreadSpec } from '../../protocol/messages.js';
 import { conversation } from './conversation.js';
 import type { DaemonLink } from './daemon-link.js';
 import { toJsonText } from './json-text.js';
-import type { ThreadLog } from './log.js';
+import type { LogForwarder } from './log-forwarder.js';
 import { ThreadMessage } from './message.js';
 import { networkApi } from './network-api.js';
 import type { Sending } from './sending.js';
@@ -18,7 +18,7 @@ export interface BotParts {
   spec: ThreadSpec;
   link: DaemonLink;
   tasks: Tasks;
-  log: ThreadLog;
+  log: LogForwarder;
   sending: Sending;
   settings: Record<string, unknown>;
   exit: () => void;

@@ -1,9 +1,9 @@
 import type { AskOptions, Bot } from '../../api/bot.js';
 import type { ChatMessage, Message } from '../../api/message.js';
 import type { Content } from '../../api/rich.js';
-import type { Prompt } from '../../calls/calls.js';
 import { readYesNo } from '../../commands/values.js';
-import type { Envelope } from '../../routing/envelope.js';
+import type { Prompt } from '../../protocol/calls.js';
+import type { Envelope } from '../../protocol/envelope.js';
 import type { BotParts } from './bot.js';
 import { ThreadMessage } from './message.js';
 

@@ -1,8 +1,9 @@
 import type { MessagePort } from 'node:worker_threads';
-import type { Calls } from '../../calls/calls.js';
+import type { Calls } from '../../protocol/calls.js';
+import type { Fault } from '../../protocol/fault.js';
+import type { FromThread } from '../../protocol/messages.js';
 import { deferred, type Deferred } from '../../util/deferred.js';
 import { messageOf } from '../../util/errors.js';
-import type { Fault, FromThread } from '../protocol.js';
 
 /** Calls that may be on their way at once. The others wait here, so that a flood costs only this thread's memory. */
 const WINDOW = 32;

@@ -13,9 +13,10 @@ import {
   withoutCode,
   type LoadedCommand,
 } from '../../commands/declarations.js';
+import type { JobSpec, Manifest } from '../../protocol/manifest.js';
+import type { ThreadSpec } from '../../protocol/messages.js';
 import { isRecord } from '../../util/json.js';
 import { nearest } from '../../util/nearest.js';
-import type { JobSpec, Manifest, ThreadSpec } from '../protocol.js';
 
 export type Callback = (...parameters: unknown[]) => unknown;
 
@@ -83,7 +84,7 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
 }
 
 /** Any code is allowed in `on`, so a near miss of a kind can only be warned of. */
-export function slipsIn({ on = [] }: Manifest): string[] {
+export function typosIn({ on = [] }: Manifest): string[] {
   return on.flatMap((word) => {
     const meant = nearest(word, KINDS);
     return meant && meant !== word ? [`Its "on" has "${word}". Did you mean the kind "${meant}"?`] : [];

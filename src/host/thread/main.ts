@@ -1,6 +1,6 @@
 // The entry of a module's thread. It stays light: no sockets, no database, no validation library.
 import { threadId, type MessagePort } from 'node:worker_threads';
-import { Vital, type ThreadSpec } from '../protocol.js';
+import { Counter, type ThreadSpec } from '../../protocol/messages.js';
 import { fixTime } from './fixed-time.js';
 import { guardProcess } from './process-guards.js';
 import { Runner } from './runner.js';
@@ -10,12 +10,12 @@ export interface ThreadTask {
   /** Its place in the host's journal. */
   slot: number;
   port: MessagePort;
-  vitals: Uint32Array;
+  counters: Uint32Array;
 }
 
 /** Piscina's task, which never ends by itself. */
 export default async function runModule(task: ThreadTask): Promise<void> {
-  Atomics.store(task.vitals, Vital.threadId, threadId);
+  Atomics.store(task.counters, Counter.threadId, threadId);
   if (task.spec.fixedTime !== undefined) fixTime(task.spec.fixedTime);
   const runner = new Runner(task);
   guardProcess(runner);

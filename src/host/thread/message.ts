@@ -2,8 +2,15 @@ import { inspect } from 'node:util';
 import type { Attachment, Chat, Kind, Person } from '../../api/chat.js';
 import type { SendOptions, Sent } from '../../api/message.js';
 import type { Content } from '../../api/rich.js';
-import type { Origin } from '../../calls/calls.js';
-import { Field, FIELDS, unpackDetails, type Batch, type Details, type Head } from '../../routing/envelope.js';
+import type { Origin } from '../../protocol/calls.js';
+import {
+  Field,
+  FIELDS,
+  unpackDetails,
+  type Batch,
+  type Details,
+  type Head,
+} from '../../protocol/envelope.js';
 
 export type Reply = (msg: ThreadMessage, content: Content, options?: SendOptions) => Promise<Sent>;
 

@@ -1,4 +1,4 @@
-import type { NetworkResult, Scope } from '../../calls/calls.js';
+import type { NetworkResult, Scope } from '../../protocol/calls.js';
 import type { BotParts } from './bot.js';
 import { ThreadMessage } from './message.js';
 

@@ -1,21 +1,22 @@
+import type { Fault } from '../../protocol/fault.js';
+import type { JournalWriter } from '../../protocol/journal.js';
+import { PROBE } from '../../protocol/messages.js';
 import { faultOf, stackHere } from '../faults.js';
-import type { JournalWriter } from '../journal.js';
-import { PROBE, type Fault } from '../protocol.js';
 import type { DaemonLink } from './daemon-link.js';
-import type { ThreadLog } from './log.js';
+import type { LogForwarder } from './log-forwarder.js';
 import { weigh } from './memory.js';
 
 export interface Guarded {
   link: DaemonLink;
-  log: ThreadLog;
+  log: LogForwarder;
   journal: JournalWriter;
-  vitals: Uint32Array;
+  counters: Uint32Array;
   crash(fault: Fault): void;
 }
 
 /** Makes each way in which a module can end its thread leave a cause and a source line behind. */
 export function guardProcess(thread: Guarded): void {
-  const { link, log, journal, vitals } = thread;
+  const { link, log, journal, counters } = thread;
   process.setSourceMapsEnabled(true);
   Error.stackTraceLimit = 25;
 
@@ -37,13 +38,13 @@ export function guardProcess(thread: Guarded): void {
   const kill = process.kill.bind(process);
   process.kill = (pid, signal) => {
     if (signal === 0 || ![0, process.pid, -process.pid].includes(pid)) return kill(pid, signal);
-    journal.writeLastWords(stackHere());
+    journal.writeKillStack(stackHere());
     const sent = kill(pid, signal);
-    journal.writeLastWords('');
+    journal.writeKillStack('');
     return sent;
   };
 
   Object.defineProperty(process, Symbol.for(PROBE), {
-    value: (question: string) => (question === 'stack' ? stackHere() : weigh(vitals)),
+    value: (question: string) => (question === 'stack' ? stackHere() : weigh(counters)),
   });
 }

@@ -1,4 +1,4 @@
-import type { HookRequest, HookResponse } from '../protocol.js';
+import type { HookRequest, HookResponse } from '../../protocol/messages.js';
 
 const LARGEST_RESPONSE = 8 * 1024 * 1024;
 

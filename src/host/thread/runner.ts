@@ -1,21 +1,28 @@
 import { pathToFileURL } from 'node:url';
 import type { Bot } from '../../api/bot.js';
 import { DeclarationError } from '../../commands/declarations.js';
+import type { Fault } from '../../protocol/fault.js';
+import { JournalWriter } from '../../protocol/journal.js';
+import {
+  beatInterval,
+  Counter,
+  type HookResponse,
+  type Requests,
+  type ThreadSpec,
+  type ToThread,
+} from '../../protocol/messages.js';
 import { deferred, type Deferred } from '../../util/deferred.js';
 import { faultOf, overMemory } from '../faults.js';
-import { JournalWriter } from '../journal.js';
-import { beatInterval, Vital } from '../protocol.js';
-import type { Fault, HookResponse, Requests, ThreadSpec, ToThread } from '../protocol.js';
 import { makeBot } from './bot.js';
 import { DaemonLink } from './daemon-link.js';
 import { Dispatcher } from './dispatcher.js';
-import { readExports, slipsIn, type Callback, type LoadedModule } from './exports.js';
+import { readExports, typosIn, type Callback, type LoadedModule } from './exports.js';
 import { fixTime } from './fixed-time.js';
 import { Heartbeat } from './heartbeat.js';
-import { ThreadLog } from './log.js';
+import { LogForwarder } from './log-forwarder.js';
 import type { ThreadTask } from './main.js';
-import { isOverweight } from './memory.js';
-import { Pump } from './pump.js';
+import { isOverMemoryLimit } from './memory.js';
+import { MessageLoop } from './message-loop.js';
 import { serveRoute } from './routes.js';
 import { Sending } from './sending.js';
 import { Tasks } from './tasks.js';
@@ -33,13 +40,13 @@ type Answers = {
 /** One module's life in its thread: loading, starting, working, and finishing when the daemon says so. */
 export class Runner {
   readonly link: DaemonLink;
-  readonly log: ThreadLog;
+  readonly log: LogForwarder;
   readonly journal: JournalWriter;
-  readonly vitals: Uint32Array;
+  readonly counters: Uint32Array;
   private readonly spec: ThreadSpec;
   private readonly tasks = new Tasks();
   private readonly sending: Sending;
-  private readonly pump: Pump;
+  private readonly pump: MessageLoop;
   private readonly heartbeat: Heartbeat;
   private module!: LoadedModule;
   private bot!: Bot;
@@ -49,17 +56,17 @@ export class Runner {
   private crashed = false;
   private change?: Deferred<void>;
 
-  constructor({ spec, slot, port, vitals }: ThreadTask) {
+  constructor({ spec, slot, port, counters }: ThreadTask) {
     this.spec = spec;
-    this.vitals = vitals;
+    this.counters = counters;
     this.link = new DaemonLink(port);
-    this.log = new ThreadLog(this.link);
+    this.log = new LogForwarder(this.link);
     this.journal = new JournalWriter(slot);
     this.sending = new Sending(this.link, this.tasks);
-    this.pump = new Pump({
+    this.pump = new MessageLoop({
       tasks: this.tasks,
       journal: this.journal,
-      vitals,
+      counters,
       reply: this.sending.reply,
       careful: spec.suspect,
       onBatchTaken: (size) => {
@@ -86,7 +93,7 @@ export class Runner {
       const url = pathToFileURL(spec.bundle).href;
       const namespace = await this.task('Loading', () => import(url) as Promise<Record<string, unknown>>);
       this.module = readExports(namespace, spec);
-      for (const message of slipsIn(this.module.manifest)) log.warn({ message });
+      for (const message of typosIn(this.module.manifest)) log.warn({ message });
       const exit = (): void => {
         this.pump.halt();
         link.post({ type: 'exit' });
@@ -213,7 +220,7 @@ export class Runner {
   }
 
   private checkMemory(): boolean {
-    const over = !this.crashed && isOverweight(this.vitals, this.spec.memoryMb);
+    const over = !this.crashed && isOverMemoryLimit(this.counters, this.spec.memoryMb);
     if (over) this.crash({ message: overMemory(this.spec) });
     return over;
   }
@@ -221,7 +228,7 @@ export class Runner {
   /** Says whether work is in hand. */
   private beat(late: number): boolean {
     const { spec, tasks } = this;
-    Atomics.add(this.vitals, Vital.beat, 1);
+    Atomics.add(this.counters, Counter.beat, 1);
     this.pump.beat();
     for (const task of tasks.running) {
       // Had the thread been busy for this long, its host would have ended it: the machine was asleep.

@@ -1,7 +1,7 @@
 import type { ChatMessage, Sent } from '../../api/message.js';
-import type { Draft, Placement, Scope } from '../../calls/calls.js';
-import type { Receipt } from '../../networks/adapter.js';
-import { batchOf, type Envelope } from '../../routing/envelope.js';
+import type { Draft, Placement, Scope } from '../../protocol/calls.js';
+import { batchOf, type Envelope } from '../../protocol/envelope.js';
+import type { Receipt } from '../../protocol/receipt.js';
 import type { DaemonLink } from './daemon-link.js';
 import { ThreadMessage, type Reply } from './message.js';
 import type { Tasks } from './tasks.js';

@@ -1,15 +1,8 @@
+import type { ChatRef } from '../../api/chat.js';
+import type { Receipt } from '../../protocol/receipt.js';
+import { FatalError, RefusedError, RetryError } from '../../util/errors.js';
 import { asString, type Json } from '../../util/json.js';
-import type {
-  Adapter,
-  AdapterContext,
-  Attempt,
-  Caller,
-  ChatRef,
-  Outgoing,
-  Part,
-  Receipt,
-} from '../adapter.js';
-import { FatalError, RefusedError, RetryError } from '../errors.js';
+import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { createApi } from './api.js';
 import { commandPart, composeMessage, type Command } from './compose.js';

@@ -1,8 +1,8 @@
 // `bot.fchat`. Its arguments come from modules that may be untyped, so each is checked.
-import { readContent } from '../../outbox/content.js';
+import { RefusedError } from '../../util/errors.js';
 import { isRecord } from '../../util/json.js';
 import type { Caller } from '../adapter.js';
-import { RefusedError } from '../errors.js';
+import { readContent } from '../content.js';
 import { commandPart, refuseFiles } from './compose.js';
 import { LONGEST_STATUS, type Fields, type Limits } from './protocol.js';
 import type { FChatApi, FChatRoom } from './public-types.js';

@@ -1,8 +1,8 @@
 // What is queued for F-Chat, and the checks that it passes first.
 import type { OutgoingFile } from '../../api/spans.js';
+import { RefusedError } from '../../util/errors.js';
 import { isRecord, parseJson, type Json } from '../../util/json.js';
 import type { Outgoing, Part } from '../adapter.js';
-import { RefusedError } from '../errors.js';
 import { formatFrame, isCode, LARGEST_FRAME, type Limits } from './protocol.js';
 import { renderParts } from './render.js';
 

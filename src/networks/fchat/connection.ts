@@ -1,9 +1,8 @@
 import type WebSocket from 'ws';
 import { deferred } from '../../util/deferred.js';
-import { messageOf } from '../../util/errors.js';
+import { messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import { asString } from '../../util/json.js';
 import type { AdapterContext } from '../adapter.js';
-import { RefusedError, RetryError } from '../errors.js';
 import type { Link } from '../link.js';
 import { PendingRequests } from '../pending-requests.js';
 import { openSocket } from '../socket.js';

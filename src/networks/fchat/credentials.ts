@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { filledText } from '../../config/fields.js';
+import { nonEmptyText } from '../../util/schemas.js';
 import { isLoopback } from '../http.js';
 
 const CHAT_URL = 'wss://chat.f-list.net/chat2';
@@ -9,13 +9,13 @@ const address = (scheme: RegExp, example: string): z.ZodString =>
   z.string().refine((url) => scheme.test(url) && URL.canParse(url), `must be an address such as ${example}`);
 
 export const credentialsSchema = z.strictObject({
-  username: filledText.describe('The name of the F-List account, as on the login page'),
-  password: filledText.describe("That account's password"),
-  bot_name: filledText.describe('The character that the bot logs in as'),
-  bot_user_agent_name: filledText.describe("A name for the bot's software, which the site's staff see"),
-  bot_version: filledText.describe('A version to go with that name, such as "1.0"'),
+  username: nonEmptyText.describe('The name of the F-List account, as on the login page'),
+  password: nonEmptyText.describe("That account's password"),
+  bot_name: nonEmptyText.describe('The character that the bot logs in as'),
+  bot_user_agent_name: nonEmptyText.describe("A name for the bot's software, which the site's staff see"),
+  bot_version: nonEmptyText.describe('A version to go with that name, such as "1.0"'),
   rooms: z
-    .array(filledText)
+    .array(nonEmptyText)
     .optional()
     .describe('Rooms to join: an official room by name, any other by its id ("ADH-…")'),
   url: address(/^wss?:\/\//i, CHAT_URL)

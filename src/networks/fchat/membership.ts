@@ -1,6 +1,5 @@
-import { messageOf } from '../../util/errors.js';
+import { messageOf, RefusedError } from '../../util/errors.js';
 import type { AdapterContext, Inbound } from '../adapter.js';
-import { RefusedError } from '../errors.js';
 import type { Link } from '../link.js';
 import { commandPart } from './compose.js';
 import { ROOM_REMEDIES } from './server-errors.js';

@@ -1,7 +1,8 @@
 // Turns the server's frames into what modules see. Every frame passes here, and most are about presence.
+import type { ChatRef } from '../../api/chat.js';
 import { asRecord, asString } from '../../util/json.js';
 import { escapeRegExp } from '../../util/regexp.js';
-import type { ChatRef, Inbound } from '../adapter.js';
+import type { Inbound } from '../adapter.js';
 import { plainText } from './bbcode.js';
 import { decodeEntities, JSON_AT, type Fields } from './protocol.js';
 import type { Roster } from './roster.js';

@@ -1,6 +1,6 @@
 // Writing BBCode. Nothing escapes a bracket and `[noparse]` can be broken out of, so inert text has no brackets.
 import { spellOutLinks, type Span } from '../../api/spans.js';
-import { splitSpans } from '../../outbox/split.js';
+import { splitSpans } from '../split.js';
 import { findTags } from './bbcode.js';
 
 export const ZERO_WIDTH_SPACE = '\u200b';

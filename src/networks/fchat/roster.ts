@@ -1,7 +1,7 @@
 // Who is online and who is in the bot's rooms. The server ignores case and repeats whatever spelling a sender used,
 // so everything is keyed in lower case.
+import type { ChatRef } from '../../api/chat.js';
 import { asArray, asRecord, asString } from '../../util/json.js';
-import type { ChatRef } from '../adapter.js';
 import type { FChatRoomMode } from './frame-types.js';
 import { decodeEntities, type Fields } from './protocol.js';
 import type { FChatCharacter } from './public-types.js';

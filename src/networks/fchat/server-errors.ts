@@ -1,5 +1,5 @@
 // What each ERR number means for the link. Any number not named here fails one command and no more.
-import { FatalError } from '../errors.js';
+import { FatalError } from '../../util/errors.js';
 
 export const ERR = {
   syntax: 1,

@@ -1,8 +1,8 @@
 // F-List's web site: the login ticket, and the JSON endpoints within their limits.
 import { sleep } from '../../util/clock.js';
+import { FatalError, RefusedError } from '../../util/errors.js';
 import { asString, isRecord } from '../../util/json.js';
 import type { AdapterContext } from '../adapter.js';
-import { FatalError, RefusedError } from '../errors.js';
 import { httpRequest } from '../http.js';
 import { siteUrl, type Credentials } from './credentials.js';
 import type { Fields } from './protocol.js';

@@ -1,7 +1,7 @@
 import { sleep, type Clock } from '../../util/clock.js';
+import { RefusedError, RetryError } from '../../util/errors.js';
 import { RecentMap } from '../../util/recent-map.js';
 import type { Attempt } from '../adapter.js';
-import { RefusedError, RetryError } from '../errors.js';
 import type { Command } from './compose.js';
 import type { Connection } from './connection.js';
 import { MESSAGE_CODES, timerFor, type Limits } from './protocol.js';

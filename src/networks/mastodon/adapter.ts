@@ -1,7 +1,7 @@
-import { messageOf } from '../../util/errors.js';
+import type { Receipt } from '../../protocol/receipt.js';
+import { FatalError, messageOf, RefusedError } from '../../util/errors.js';
 import type { Json } from '../../util/json.js';
-import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part, Receipt } from '../adapter.js';
-import { FatalError, RefusedError } from '../errors.js';
+import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { Anchors } from './anchors.js';
 import { composeCall, createApi } from './api.js';
@@ -11,8 +11,15 @@ import { composeDelete, composeEdit, composePost, type Draft } from './compose.j
 import type { Credentials } from './credentials.js';
 import { Feed } from './feed.js';
 import { toInbound, type StreamEvent } from './frames.js';
-import { fetchInstance, fetchSelf, readInstance, STOCK_LIMITS, warnOfPolicy } from './instance.js';
-import type { Limits, Self } from './instance.js';
+import {
+  fetchInstance,
+  fetchSelf,
+  readInstance,
+  STOCK_LIMITS,
+  warnOfPolicy,
+  type Limits,
+  type Self,
+} from './instance.js';
 import { readOptions, statusOptions } from './options.js';
 import type { Payload } from './payload.js';
 import type { MastodonApi } from './public-types.js';

@@ -1,5 +1,5 @@
+import type { KeyValueState } from '../../util/key-value-state.js';
 import { RecentMap } from '../../util/recent-map.js';
-import type { AccountState } from '../adapter.js';
 
 const REMEMBERED = 500;
 
@@ -10,7 +10,7 @@ const REMEMBERED = 500;
 export class Anchors {
   private readonly latest = new RecentMap<string, string>(REMEMBERED);
 
-  constructor(private readonly state: AccountState) {
+  constructor(private readonly state: KeyValueState) {
     for (const [acct, id] of state.get<[string, string][]>('anchors') ?? []) this.latest.set(acct, id);
   }
 

@@ -1,7 +1,8 @@
-import { readContent } from '../../outbox/content.js';
+import type { Receipt } from '../../protocol/receipt.js';
+import { RefusedError } from '../../util/errors.js';
 import { asRecord, isRecord } from '../../util/json.js';
-import type { Caller, Part, Receipt } from '../adapter.js';
-import { RefusedError } from '../errors.js';
+import type { Caller, Part } from '../adapter.js';
+import { readContent } from '../content.js';
 import { readAcct, type Audience } from './audience.js';
 import type { Client } from './client.js';
 import { composeEdit, composePost, composeRequest } from './compose.js';

@@ -1,7 +1,7 @@
 // Who gets to read what the bot writes.
-import type { Person } from '../../api/chat.js';
-import type { ChatRef, Outgoing } from '../adapter.js';
-import { RefusedError } from '../errors.js';
+import type { ChatRef, Person } from '../../api/chat.js';
+import { RefusedError } from '../../util/errors.js';
+import type { Outgoing } from '../adapter.js';
 import type { Visibility } from './entities.js';
 
 export const VISIBILITIES = ['public', 'unlisted', 'private', 'direct'] as const;

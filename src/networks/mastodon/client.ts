@@ -1,7 +1,6 @@
 import { sleep, type Clock } from '../../util/clock.js';
-import { messageOf } from '../../util/errors.js';
+import { FatalError, messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
-import { FatalError, RefusedError, RetryError } from '../errors.js';
 import { httpRequest, neverConnected, type HttpResponse } from '../http.js';
 import type { Credentials } from './credentials.js';
 import type { Params } from './public-types.js';

@@ -1,8 +1,9 @@
 import type { OutgoingFile, Span } from '../../api/spans.js';
-import { splitSpans } from '../../outbox/split.js';
+import type { Receipt } from '../../protocol/receipt.js';
+import { RefusedError } from '../../util/errors.js';
 import { isRecord, type Json } from '../../util/json.js';
-import type { Part, Receipt } from '../adapter.js';
-import { RefusedError } from '../errors.js';
+import type { Part } from '../adapter.js';
+import { splitSpans } from '../split.js';
 import { narrower, readVisibility, type Audience } from './audience.js';
 import type { Status } from './entities.js';
 import type { Limits } from './instance.js';

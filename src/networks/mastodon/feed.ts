@@ -1,8 +1,7 @@
 import { sleep } from '../../util/clock.js';
-import { messageOf, toError } from '../../util/errors.js';
+import { FatalError, messageOf, toError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
 import type { AdapterContext } from '../adapter.js';
-import { FatalError } from '../errors.js';
 import type { Link } from '../link.js';
 import { HttpRefusal, itemsOf, type Client } from './client.js';
 import type { StreamEvent } from './frames.js';

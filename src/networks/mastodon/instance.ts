@@ -1,6 +1,6 @@
+import type { Logger } from '../../logging/log.js';
+import { FatalError, RefusedError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
-import type { Log } from '../../logging/log.js';
-import { FatalError, RefusedError } from '../errors.js';
 import { HttpRefusal, type Client } from './client.js';
 
 /** What an instance allows in a status. Stored, since messages are composed while no link is up too. */
@@ -74,7 +74,7 @@ const HELD_BACK = {
 };
 
 /** Mentions that the policy holds back leave no trace, so the bot would just seem deaf. */
-export async function warnOfPolicy(client: Client, log: Log, signal: AbortSignal): Promise<void> {
+export async function warnOfPolicy(client: Client, log: Logger, signal: AbortSignal): Promise<void> {
   const policy = asRecord((await client.call('GET', '/api/v2/notifications/policy', { signal })).json());
   for (const [key, what] of Object.entries(HELD_BACK)) {
     if (policy[key] !== 'filter' && policy[key] !== 'drop') continue;

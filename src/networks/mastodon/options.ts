@@ -1,6 +1,6 @@
 // Checks on what modules pass in, which may come from untyped code.
 import * as z from 'zod';
-import { RefusedError } from '../errors.js';
+import { RefusedError } from '../../util/errors.js';
 import { VISIBILITIES } from './audience.js';
 
 export const statusOptions = z.strictObject({

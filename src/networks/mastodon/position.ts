@@ -1,4 +1,4 @@
-import type { AccountState } from '../adapter.js';
+import type { KeyValueState } from '../../util/key-value-state.js';
 
 const REMEMBERED = 1000;
 
@@ -25,7 +25,7 @@ export class Position {
   cursor: string | undefined;
 
   constructor(
-    private readonly state: AccountState,
+    private readonly state: KeyValueState,
     private readonly name: string,
     private readonly owner: string,
   ) {

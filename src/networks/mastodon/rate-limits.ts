@@ -1,5 +1,5 @@
 import type { Clock } from '../../util/clock.js';
-import { RetryError } from '../errors.js';
+import { RetryError } from '../../util/errors.js';
 
 /** The limits that Mastodon counts apart. Every call also counts towards `all`. */
 type Bucket = 'all' | 'posts' | 'uploads' | 'deletions' | 'follows' | 'pages';

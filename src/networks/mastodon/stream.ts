@@ -1,7 +1,6 @@
-import type { Log } from '../../logging/log.js';
-import { messageOf } from '../../util/errors.js';
+import type { Logger } from '../../logging/log.js';
+import { FatalError, messageOf } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
-import { FatalError } from '../errors.js';
 import type { Link } from '../link.js';
 import { openSocket, UpgradeError } from '../socket.js';
 import { tokenRefused } from './client.js';
@@ -13,7 +12,7 @@ const LONGEST_SILENCE = 75_000;
 export interface StreamOptions {
   url: string;
   authorization: Record<string, string>;
-  log: Log;
+  log: Logger;
   onEvent(event: StreamEvent): void;
 }
 

@@ -1,7 +1,8 @@
 import type { OutgoingFile } from '../../api/spans.js';
+import type { Receipt } from '../../protocol/receipt.js';
+import { RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, type Json } from '../../util/json.js';
-import type { Attempt, Receipt } from '../adapter.js';
-import { RefusedError, RetryError } from '../errors.js';
+import type { Attempt } from '../adapter.js';
 import type { HttpResponse } from '../http.js';
 import type { Client } from './client.js';
 import type { Outcome, Payload, RequestPayload, StatusPayload } from './payload.js';

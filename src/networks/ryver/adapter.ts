@@ -1,6 +1,8 @@
+import type { ChatRef } from '../../api/chat.js';
+import type { Receipt } from '../../protocol/receipt.js';
+import { RefusedError, RetryError } from '../../util/errors.js';
 import type { Json } from '../../util/json.js';
-import type { Adapter, Attempt, Caller, ChatRef, Outgoing, Part, Receipt } from '../adapter.js';
-import { RefusedError, RetryError } from '../errors.js';
+import type { Adapter, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { createApi } from './api/index.js';
 import { compose, composeRaw } from './compose.js';

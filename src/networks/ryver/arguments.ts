@@ -1,6 +1,6 @@
 // Checks on what modules pass, since they may be untyped, and its form on the wire.
+import { RefusedError } from '../../util/errors.js';
 import { isRecord } from '../../util/json.js';
-import { RefusedError } from '../errors.js';
 import type { MessagePayload } from './payloads.js';
 import type { Persona, Time } from './types/records.js';
 

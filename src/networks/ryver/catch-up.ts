@@ -1,8 +1,7 @@
 import { sleep } from '../../util/clock.js';
-import { messageOf } from '../../util/errors.js';
+import { messageOf, RefusedError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
 import { RecentMap } from '../../util/recent-map.js';
-import { RefusedError } from '../errors.js';
 import type { Link } from '../link.js';
 import type { Entry } from './directory.js';
 import type { Moderators } from './moderators.js';

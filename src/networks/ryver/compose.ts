@@ -1,8 +1,8 @@
 import type { Span } from '../../api/spans.js';
-import { splitSpans } from '../../outbox/split.js';
+import { RefusedError } from '../../util/errors.js';
 import { isRecord } from '../../util/json.js';
 import type { Outgoing, Part } from '../adapter.js';
-import { RefusedError } from '../errors.js';
+import { splitSpans } from '../split.js';
 import { known, personaOf } from './arguments.js';
 import { fileLink } from './files.js';
 import { BARE_URL, toMarkdown } from './markdown.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { filledText } from '../../config/fields.js';
+import { nonEmptyText } from '../../util/schemas.js';
 
 /** Sources disagree on Ryver's limit: one stays under this to avoid a refusal, another gives the longest. */
 const DEFAULT_LENGTH = 3900;
@@ -24,8 +24,8 @@ export const credentialsSchema = z
       .refine(isOrigin, 'must be an address with no path, such as https://acme.ryver.com')
       .optional()
       .describe('The address of the server, in place of "org"'),
-    username: filledText.optional().describe("The bot's username or e-mail address"),
-    password: filledText.optional().describe("That user's password"),
+    username: nonEmptyText.optional().describe("The bot's username or e-mail address"),
+    password: nonEmptyText.optional().describe("That user's password"),
     token: z
       .string()
       .regex(/^[!-~]+$/, 'must be the token alone, with no spaces or line breaks')

@@ -1,7 +1,7 @@
-import { messageOf } from '../../util/errors.js';
+import type { ChatRef } from '../../api/chat.js';
+import { messageOf, RefusedError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
-import type { AdapterContext, ChatRef } from '../adapter.js';
-import { RefusedError } from '../errors.js';
+import type { AdapterContext } from '../adapter.js';
 import type { Link } from '../link.js';
 import type { Rest } from './rest.js';
 import type { Group, User } from './types/records.js';

@@ -1,5 +1,5 @@
+import { RefusedError } from '../../util/errors.js';
 import { asRecord, isRecord } from '../../util/json.js';
-import { RefusedError } from '../errors.js';
 import { filled } from './arguments.js';
 import type { Collection, Entry } from './directory.js';
 import { toMarkdown } from './markdown.js';

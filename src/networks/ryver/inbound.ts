@@ -1,7 +1,7 @@
-import type { Attachment, Kind, Person } from '../../api/chat.js';
+import type { Attachment, ChatRef, Kind, Person } from '../../api/chat.js';
 import { asRecord, asString } from '../../util/json.js';
 import { RecentMap } from '../../util/recent-map.js';
-import type { ChatRef, Inbound } from '../adapter.js';
+import type { Inbound } from '../adapter.js';
 import { bareJid, chatOf, type Directory, type Entry } from './directory.js';
 import { readMentions, toPlainText } from './plain-text.js';
 import type { Frame } from './realtime.js';

@@ -1,6 +1,6 @@
 // Turns the ways in which a module can name a user or a chat into an entry of the directory.
+import { RefusedError } from '../../util/errors.js';
 import { asRecord, asString, isRecord } from '../../util/json.js';
-import { RefusedError } from '../errors.js';
 import { bareJid, COLLECTIONS, type Collection, type Directory, type Entry } from './directory.js';
 
 const FIELDS = {

@@ -1,6 +1,6 @@
 // Ryver's dialect of OData: writing values into paths and filters, and reading replies.
+import { RefusedError } from '../../util/errors.js';
 import { asArray, asRecord, isRecord } from '../../util/json.js';
-import { RefusedError } from '../errors.js';
 
 export type Params = Record<string, string | number | undefined>;
 

@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type WebSocket from 'ws';
 import { sleep } from '../../util/clock.js';
-import { messageOf, toError } from '../../util/errors.js';
+import { messageOf, RefusedError, toError } from '../../util/errors.js';
 import { asRecord, asString, isRecord, parseJson } from '../../util/json.js';
-import { RefusedError } from '../errors.js';
 import { USER_AGENT } from '../http.js';
 import type { Link } from '../link.js';
 import { PendingRequests } from '../pending-requests.js';

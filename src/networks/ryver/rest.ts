@@ -1,7 +1,6 @@
 import { sleep, type Clock } from '../../util/clock.js';
-import { codeOf } from '../../util/errors.js';
+import { codeOf, FatalError, RefusedError, RetryError } from '../../util/errors.js';
 import { asArray, asRecord, asString, isRecord } from '../../util/json.js';
-import { FatalError, RefusedError, RetryError } from '../errors.js';
 import { httpRequest, neverConnected, type HttpResponse } from '../http.js';
 import { AS_JSON, queryString, rowsOf, unwrap, type Params } from './odata.js';
 import type { Paging } from './types/records.js';

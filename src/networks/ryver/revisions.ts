@@ -1,6 +1,7 @@
 // Edits and deletes what the bot has sent.
-import type { Part, Receipt } from '../adapter.js';
-import { RefusedError } from '../errors.js';
+import type { Receipt } from '../../protocol/receipt.js';
+import { RefusedError } from '../../util/errors.js';
+import type { Part } from '../adapter.js';
 import { partOf, type MessagePayload, type Sent } from './payloads.js';
 
 type SentPart = Sent & { key: string };

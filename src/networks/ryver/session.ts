@@ -1,5 +1,6 @@
 import { asRecord, asString } from '../../util/json.js';
-import type { AccountState, AdapterContext } from '../adapter.js';
+import type { KeyValueState } from '../../util/key-value-state.js';
+import type { AdapterContext } from '../adapter.js';
 import type { Link } from '../link.js';
 import { originOf, type Credentials } from './credentials.js';
 import { bareJid, Directory } from './directory.js';
@@ -78,7 +79,7 @@ export class Session {
 }
 
 /** Ids mean nothing in another organisation, so an account that is pointed at one starts afresh. */
-function stateOf(origin: string, state: AccountState): AccountState {
+function stateOf(origin: string, state: KeyValueState): KeyValueState {
   return {
     get: (key) => state.get(`${origin} ${key}`),
     set: (key, value) => state.set(`${origin} ${key}`, value),

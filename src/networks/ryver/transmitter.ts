@@ -1,8 +1,8 @@
-import { messageOf } from '../../util/errors.js';
+import type { Receipt } from '../../protocol/receipt.js';
+import { messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, asString, type Json } from '../../util/json.js';
 import { RecentMap } from '../../util/recent-map.js';
-import type { Attempt, Receipt } from '../adapter.js';
-import { RefusedError, RetryError } from '../errors.js';
+import type { Attempt } from '../adapter.js';
 import type { Link } from '../link.js';
 import type { Entry } from './directory.js';
 import { fileRecord, share, upload } from './files.js';

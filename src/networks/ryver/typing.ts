@@ -1,5 +1,6 @@
+import type { ChatRef } from '../../api/chat.js';
 import { sleep, type Clock } from '../../util/clock.js';
-import type { Caller, ChatRef } from '../adapter.js';
+import type { Caller } from '../adapter.js';
 import { partOf } from './payloads.js';
 
 /** The indicator fades after about 3 s. */

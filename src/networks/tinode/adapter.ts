@@ -1,18 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import type { ChatRef } from '../../api/chat.js';
+import type { Receipt } from '../../protocol/receipt.js';
 import { sleep } from '../../util/clock.js';
-import { messageOf } from '../../util/errors.js';
+import { FatalError, messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, asString, type Json } from '../../util/json.js';
-import type {
-  Adapter,
-  AdapterContext,
-  Attempt,
-  Caller,
-  ChatRef,
-  Outgoing,
-  Part,
-  Receipt,
-} from '../adapter.js';
-import { FatalError, RefusedError, RetryError } from '../errors.js';
+import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { createApi } from './api.js';
 import { Composer, placeOf, toPart, withUpload, type Payload } from './compose.js';

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { readContent } from '../../outbox/content.js';
 import { asRecord, asString } from '../../util/json.js';
+import { readContent } from '../content.js';
 import { checked } from './arguments.js';
 import type { Composer, Payload } from './compose.js';
 import type { Connection } from './connection.js';

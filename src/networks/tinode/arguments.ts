@@ -1,7 +1,7 @@
 // Checks on what modules pass, made before anything is sent: the server's refusal of a bad frame has no id.
 import { isUint8Array } from 'node:util/types';
 import * as z from 'zod';
-import { RefusedError } from '../errors.js';
+import { RefusedError } from '../../util/errors.js';
 import type { DraftyElement, DraftyNode } from './drafty/types.js';
 import { isUser, isWellFormed } from './ids.js';
 

@@ -1,5 +1,4 @@
-import { messageOf } from '../../util/errors.js';
-import { RefusedError } from '../errors.js';
+import { messageOf, RefusedError } from '../../util/errors.js';
 import type { Cursor } from './cursors.js';
 import { Feed } from './feed.js';
 import { isGroup } from './ids.js';

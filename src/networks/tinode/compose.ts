@@ -1,8 +1,9 @@
 import type { OutgoingFile, Span } from '../../api/spans.js';
-import { splitSpans } from '../../outbox/split.js';
+import type { Receipt } from '../../protocol/receipt.js';
+import { RefusedError } from '../../util/errors.js';
 import { asRecord, type Json } from '../../util/json.js';
-import type { Outgoing, Part, Receipt } from '../adapter.js';
-import { RefusedError } from '../errors.js';
+import type { Outgoing, Part } from '../adapter.js';
+import { splitSpans } from '../split.js';
 import { checked } from './arguments.js';
 import { buildDrafty, draftySize } from './drafty/build.js';
 import { nodesFromSpans } from './drafty/from-spans.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { filledText } from '../../config/fields.js';
+import { nonEmptyText } from '../../util/schemas.js';
 
 function isServerAddress(url: string): boolean {
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) return false;
@@ -17,13 +17,13 @@ export const credentialsSchema = z
       .string()
       .regex(/^[!-~]+$/, "must be a key from the server's keygen tool, without spaces")
       .describe("An API key made with the server's keygen tool"),
-    username: filledText
+    username: nonEmptyText
       .refine((name) => !name.includes(':'), 'must be the login name alone, without a colon')
       .optional()
       .describe("The bot's login name"),
-    password: filledText.optional().describe("The bot's password"),
-    token: filledText.optional().describe('A login token, instead of username and password'),
-    cookie_file: filledText
+    password: nonEmptyText.optional().describe("The bot's password"),
+    token: nonEmptyText.optional().describe('A login token, instead of username and password'),
+    cookie_file: nonEmptyText
       .optional()
       .describe('The path of a Tinode cookie file, instead of any other login'),
   })
@@ -48,7 +48,7 @@ export type Credentials = z.infer<typeof credentialsSchema>;
 export const cookieSchema = z
   .object({
     schema: z.enum(['token', 'basic']).describe('Either "token" or "basic"'),
-    secret: filledText.describe('The token, or NAME:PASSWORD'),
+    secret: nonEmptyText.describe('The token, or NAME:PASSWORD'),
   })
   .refine(({ schema, secret }) => schema === 'token' || /^[^:]+:./s.test(secret), {
     path: ['secret'],

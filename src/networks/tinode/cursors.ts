@@ -1,4 +1,4 @@
-import type { AccountState } from '../adapter.js';
+import type { KeyValueState } from '../../util/key-value-state.js';
 import { isGroup } from './ids.js';
 import type { Identity } from './login.js';
 import type { TinodeSubscription } from './protocol.js';
@@ -18,7 +18,7 @@ export type Cursor = {
 /** Where the bot has got to in each topic, kept apart for each user that the account has logged in as. */
 export class Cursors {
   constructor(
-    private readonly state: AccountState,
+    private readonly state: KeyValueState,
     private readonly me: Identity,
   ) {}
 

@@ -1,7 +1,7 @@
 import type { Clock } from '../../util/clock.js';
+import { RefusedError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
 import { RecentMap } from '../../util/recent-map.js';
-import { RefusedError } from '../errors.js';
 import { httpRequest, type HttpRequest, type HttpResponse } from '../http.js';
 import type { Link } from '../link.js';
 import { endpoint } from './credentials.js';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { sleep } from '../../util/clock.js';
+import { FatalError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
 import type { AdapterContext } from '../adapter.js';
-import { FatalError } from '../errors.js';
 import { USER_AGENT } from '../http.js';
 import { Link } from '../link.js';
 import { UpgradeError } from '../socket.js';

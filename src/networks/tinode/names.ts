@@ -1,8 +1,7 @@
-import type { Person } from '../../api/chat.js';
+import type { ChatRef, Person } from '../../api/chat.js';
 import { settlesWithin, type Clock } from '../../util/clock.js';
 import { asRecord, asString } from '../../util/json.js';
 import { RecentMap } from '../../util/recent-map.js';
-import type { ChatRef } from '../adapter.js';
 import { isUser } from './ids.js';
 import type { TinodeDetails } from './protocol.js';
 import type { Session } from './session.js';

@@ -1,5 +1,4 @@
-import { messageOf } from '../../util/errors.js';
-import { FatalError, RefusedError, RetryError } from '../errors.js';
+import { FatalError, messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import type { Login } from './login.js';
 import { backOff } from './retry.js';
 import type { Scope } from './scope.js';

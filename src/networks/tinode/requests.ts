@@ -1,7 +1,6 @@
 // Any client message, with what it takes: attaching first, and keeping the list of chats true afterwards.
-import { messageOf } from '../../util/errors.js';
+import { messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
-import { RefusedError, RetryError } from '../errors.js';
 import type { Connection } from './connection.js';
 import { isChat, isUser } from './ids.js';
 import type { TinodeAnswer, TinodeExtra, TinodeRange } from './protocol.js';

@@ -1,7 +1,6 @@
 import { sleep } from '../../util/clock.js';
-import { messageOf } from '../../util/errors.js';
+import { messageOf, RefusedError } from '../../util/errors.js';
 import type { AdapterContext } from '../adapter.js';
-import { RefusedError } from '../errors.js';
 
 /** The wait after that many failures in a row, in milliseconds. */
 export const backOff = (failures: number): number => Math.min(1000 * 2 ** (failures - 1), 60_000);

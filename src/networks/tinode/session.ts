@@ -1,10 +1,9 @@
 import type WebSocket from 'ws';
 import { CBuffer } from '../../api/cbuffer.js';
 import { sleep } from '../../util/clock.js';
-import { messageOf } from '../../util/errors.js';
+import { messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, asString, isRecord, parseJson } from '../../util/json.js';
 import type { AdapterContext } from '../adapter.js';
-import { RefusedError, RetryError } from '../errors.js';
 import type { Link } from '../link.js';
 import { PendingRequests } from '../pending-requests.js';
 import { openSocket } from '../socket.js';

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { expect, test } from '@jest/globals';
-import { FatalError } from '../../../src/networks/errors.js';
 import { siteUrl } from '../../../src/networks/fchat/credentials.js';
 import { fchat } from '../../../src/networks/fchat/index.js';
+import { FatalError } from '../../../src/util/errors.js';
 import { waitFor } from '../../support/wait.js';
 import { failureOf, loggedIn, setUp } from './harness.js';
 

@@ -1,9 +1,9 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { bold, code, italic, link, markup, mentionOf, rich, strike } from '../../../src/api/rich.js';
+import { readContent } from '../../../src/networks/content.js';
 import { findTags, plainText } from '../../../src/networks/fchat/bbcode.js';
 import { renderParts } from '../../../src/networks/fchat/render.js';
-import { readContent } from '../../../src/outbox/content.js';
 
 const parts = (content: unknown, limit = 4096) => renderParts(readContent(content).spans, limit);
 

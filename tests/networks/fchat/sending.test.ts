@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
-import { RefusedError, RetryError } from '../../../src/networks/errors.js';
 import { fchat } from '../../../src/networks/fchat/index.js';
+import { RefusedError, RetryError } from '../../../src/util/errors.js';
 import { startAdapter } from '../../support/adapter.js';
 import { waitFor } from '../../support/wait.js';
 import { failureOf, loggedIn } from './harness.js';

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
-import { FatalError, RetryError } from '../../../src/networks/errors.js';
 import { credentialsSchema } from '../../../src/networks/mastodon/credentials.js';
 import { readInstance } from '../../../src/networks/mastodon/instance.js';
+import { FatalError, RetryError } from '../../../src/util/errors.js';
 import { adapterFor, connected, startServer } from './setup.js';
 
 test.each([

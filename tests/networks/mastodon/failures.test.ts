@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { file } from '../../../src/api/rich.js';
-import { FatalError, RefusedError, RetryError } from '../../../src/networks/errors.js';
+import { FatalError, RefusedError, RetryError } from '../../../src/util/errors.js';
 import { waitFor } from '../../support/wait.js';
 import { adapterFor, connected, startServer } from './setup.js';
 

@@ -1,8 +1,8 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { bold, file, link, markup, mentionOf, rich } from '../../../src/api/rich.js';
-import { RefusedError } from '../../../src/networks/errors.js';
-import { readContent } from '../../../src/outbox/content.js';
+import { readContent } from '../../../src/networks/content.js';
+import { RefusedError } from '../../../src/util/errors.js';
 import { countedLength, mentionedIn } from './fixtures.js';
 import { adapterFor, connected, startServer } from './setup.js';
 

@@ -1,6 +1,6 @@
 import type { Inbound, Outgoing } from '../../../src/networks/adapter.js';
+import { readContent } from '../../../src/networks/content.js';
 import { mastodon } from '../../../src/networks/mastodon/index.js';
-import { readContent } from '../../../src/outbox/content.js';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
 import { memoryState, startAdapter } from '../../support/adapter.js';
 import { afterTest } from '../../support/daemon.js';

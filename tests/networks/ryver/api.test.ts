@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { FatalError } from '../../../src/networks/errors.js';
+import { FatalError } from '../../../src/util/errors.js';
 import { waitFor } from '../../support/wait.js';
 import { sample } from './operations.js';
 import { GENERAL, OPS } from './organisation.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
-import { FatalError, RefusedError, RetryError } from '../../../src/networks/errors.js';
 import { ryver } from '../../../src/networks/ryver/index.js';
+import { FatalError, RefusedError, RetryError } from '../../../src/util/errors.js';
 import { waitFor } from '../../support/wait.js';
 import { ALICE, BOB, BOT, GENERAL, OPS, user } from './organisation.js';
 import { ack, TOKEN } from './server.js';

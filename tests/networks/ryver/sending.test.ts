@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import type { Outgoing } from '../../../src/networks/adapter.js';
-import { RefusedError, RetryError } from '../../../src/networks/errors.js';
+import { RefusedError, RetryError } from '../../../src/util/errors.js';
 import { waitFor } from '../../support/wait.js';
 import { ALICE, GENERAL } from './organisation.js';
 import { TOKEN } from './server.js';

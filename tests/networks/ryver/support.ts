@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import type { Span } from '../../../src/api/spans.js';
-import type { AccountState, Outgoing } from '../../../src/networks/adapter.js';
+import type { Outgoing } from '../../../src/networks/adapter.js';
 import { ryver } from '../../../src/networks/ryver/index.js';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
+import type { KeyValueState } from '../../../src/util/key-value-state.js';
 import { startAdapter } from '../../support/adapter.js';
 import { afterTest } from '../../support/daemon.js';
 import { waitFor } from '../../support/wait.js';
@@ -20,7 +21,7 @@ export async function startServer() {
 interface Options {
   server?: RyverServer;
   credentials?: object;
-  state?: AccountState;
+  state?: KeyValueState;
   clock?: ManualClock;
 }
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
-import { FatalError, RefusedError, RetryError } from '../../../src/networks/errors.js';
 import { tinode } from '../../../src/networks/tinode/index.js';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
+import { FatalError, RefusedError, RetryError } from '../../../src/util/errors.js';
 import { waitFor } from '../../support/wait.js';
 import { botOn, gardenClub, holdNext, startServer } from './rig.js';
 

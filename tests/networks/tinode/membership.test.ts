@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { RefusedError } from '../../../src/networks/errors.js';
+import { RefusedError } from '../../../src/util/errors.js';
 import { waitFor } from '../../support/wait.js';
 import { gardenClub, holdNext } from './rig.js';
 

@@ -1,4 +1,4 @@
-import { RefusedError } from '../../errors.js';
+import { RefusedError } from '../../../util/errors.js';
 import { known } from '../arguments.js';
 import type { Collection } from '../directory.js';
 import { FIELD_NAMES, lookUp, type Field } from '../lookup.js';

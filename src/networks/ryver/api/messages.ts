@@ -1,7 +1,7 @@
-import { readContent } from '../../../outbox/content.js';
 import { sleep } from '../../../util/clock.js';
+import { RefusedError } from '../../../util/errors.js';
 import { asRecord, asString, isRecord } from '../../../util/json.js';
-import { RefusedError } from '../../errors.js';
+import { readContent } from '../../content.js';
 import { count, filled, known, optional, personaOf } from '../arguments.js';
 import { bodiesOf } from '../compose.js';
 import { COLLECTIONS } from '../directory.js';

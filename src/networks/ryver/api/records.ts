@@ -1,4 +1,4 @@
-import { RefusedError } from '../../errors.js';
+import { RefusedError } from '../../../util/errors.js';
 import { filled, known, list, optional } from '../arguments.js';
 import { at, fillFilter, rowsOf, type Params } from '../odata.js';
 import type { Query, RecordsApi } from '../types/api.js';

@@ -1,8 +1,9 @@
-import { readContent } from '../../../outbox/content.js';
 import type { Content } from '../../../api/rich.js';
+import type { Receipt } from '../../../protocol/receipt.js';
+import { RefusedError } from '../../../util/errors.js';
 import { isRecord } from '../../../util/json.js';
-import type { Caller, Receipt } from '../../adapter.js';
-import { RefusedError } from '../../errors.js';
+import type { Caller } from '../../adapter.js';
+import { readContent } from '../../content.js';
 import { filled, known } from '../arguments.js';
 import type { Directory } from '../directory.js';
 import { findChat, findGroup, findUser } from '../lookup.js';

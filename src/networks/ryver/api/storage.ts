@@ -1,5 +1,5 @@
+import { RefusedError } from '../../../util/errors.js';
 import { asRecord } from '../../../util/json.js';
-import { RefusedError } from '../../errors.js';
 import { httpRequest, USER_AGENT } from '../../http.js';
 import { filled, webAddress } from '../arguments.js';
 import { innerFile, upload } from '../files.js';

@@ -1,7 +1,6 @@
 // How messages travel from the daemon to a thread: many in one string, so that a thread parses only what it reads.
-import type { Attachment, Kind, Person } from '../api/chat.js';
+import type { Attachment, ChatRef, Kind, Person } from '../api/chat.js';
 import type { Invocation } from '../commands/spec.js';
-import type { ChatRef, Inbound } from '../networks/adapter.js';
 import type { Json } from '../util/json.js';
 
 /** What many messages have in common. */
@@ -31,7 +30,12 @@ type Rare = Omit<Details, 'id' | 'time' | 'sender' | 'chat'>;
 type Packed = [id: string, time: number, sender?: Person | string | null, chat?: ChatRef | null, rare?: Rare];
 
 /** By position, since every frame is packed and then copied to each thread that wants it. */
-export function packDetails(id: string, time: number, frame: Inbound, invocation?: Invocation): string {
+export function packDetails(
+  id: string,
+  time: number,
+  frame: Omit<Details, 'id' | 'time' | 'invocation'>,
+  invocation?: Invocation,
+): string {
   const { sender, chat, attachments, replyTo, replyContext } = frame;
   const packed: Packed = [id, time, sender?.id === sender?.name ? sender?.id : sender];
   if (attachments || replyTo || invocation || replyContext !== undefined) {

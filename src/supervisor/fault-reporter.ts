@@ -2,24 +2,25 @@ import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { ModuleError } from '../api/status.js';
-import type { Fault } from '../host/protocol.js';
-import type { Log, LogLevel, Logs } from '../logging/log.js';
+import type { LogFactory, Logger } from '../logging/log.js';
+import type { Fault } from '../protocol/fault.js';
+import type { LogLevel } from '../util/log-levels.js';
 import { distFile } from '../util/package.js';
 
 /** Frames that say nothing about the module. */
 const NOISE = /node:|<anonymous>:|\(<anonymous>\)|[\\/]piscina[\\/]/;
 
 /** Logs a module's faults with the line in its own source, and remembers the last. */
-export class FaultLog {
+export class FaultReporter {
   lastError?: ModuleError;
   /** The files that the module is made of. */
   sources: string[] = [];
-  readonly log: Log;
+  readonly log: Logger;
 
   constructor(
     module: string,
     private readonly home: string,
-    private readonly logs: Logs,
+    private readonly logs: LogFactory,
   ) {
     this.log = logs.for(module);
   }

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { textOf, type Span } from '../../src/api/spans.js';
-import { splitSpans } from '../../src/outbox/split.js';
+import { splitSpans } from '../../src/networks/split.js';
 
 const bytes = (limit: number) => ({ fits: (spans: Span[]) => Buffer.byteLength(textOf(spans)) <= limit });
 const split = (text: string, limit: number, keepWhole?: RegExp) =>

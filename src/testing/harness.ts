@@ -9,12 +9,12 @@ import { DEFAULT_SETTINGS } from '../config/defaults.js';
 import { moduleEnvironment } from '../config/environment.js';
 import { Engine } from '../daemon/engine.js';
 import type { LogEntry } from '../logging/log.js';
-import { Logbook } from '../logging/logbook.js';
+import { RootLogger } from '../logging/root-logger.js';
 import { likenesses } from '../networks/likenesses.js';
 import { moduleAt } from '../supervisor/discovery.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import type { Clock } from '../util/clock.js';
-import { Imitation } from './imitation.js';
+import { FakeNetwork } from './fake-network.js';
 import { ManualClock } from './manual-clock.js';
 import type { TestOptions } from './types.js';
 
@@ -52,15 +52,15 @@ function locate(given: string | URL): [name: string, file: string] {
 }
 
 /** The daemon's engine around a module, with a clock that stands still and a network in memory. */
-export class Rig {
-  readonly network: Imitation;
+export class Harness {
+  readonly network: FakeNetwork;
   readonly log: LogEntry[] = [];
   readonly home: string;
   private readonly modules: Map<string, string>;
   private readonly name: string;
   private readonly folder: string;
   private readonly clock: ManualClock;
-  private readonly logs = new Logbook();
+  private readonly logs = new RootLogger();
   private readonly reported = new WeakSet<ModuleError>();
   private engine?: Engine;
   /** The modules of the last engine, whose `stop` may have thrown. */
@@ -75,7 +75,7 @@ export class Rig {
     const main = locate(path);
     this.name = main[0];
     this.modules = new Map([...(options.alongside ?? []).map(locate), main]);
-    this.network = new Imitation(options);
+    this.network = new FakeNetwork(options);
     const now = new Date(options.now ?? Date.now()).getTime();
     if (Number.isNaN(now))
       throw new TypeError(`"now" must be a Date, or a time such as '2030-01-31T09:00Z'.`);

@@ -1,8 +1,8 @@
 // What the daemon, a host process and a module's thread say to each other.
-import type { Help } from '../api/exports.js';
-import type { CommandSpec } from '../commands/spec.js';
-import type { LogLevel } from '../logging/log.js';
-import type { Batch } from '../routing/envelope.js';
+import type { LogLevel } from '../util/log-levels.js';
+import type { Batch } from './envelope.js';
+import type { Fault } from './fault.js';
+import type { Manifest } from './manifest.js';
 
 export interface ThreadSpec {
   module: string;
@@ -20,31 +20,6 @@ export interface ThreadSpec {
   networks: string[];
   /** The time at which `Date` stands still; only the testing kit sets it. */
   fixedTime?: number;
-}
-
-export interface JobSpec {
-  name: string;
-  cron?: string;
-  every?: number;
-  timezone?: string;
-}
-
-/** A module's exports as plain data. */
-export interface Manifest {
-  /** It has a predicate or rules. */
-  watches: boolean;
-  on?: string[];
-  commands: CommandSpec[];
-  help?: Help;
-  jobs: JobSpec[];
-  routes: string[];
-}
-
-export interface Fault {
-  message: string;
-  stack?: string;
-  /** The network's own number for a refusal. */
-  status?: number;
 }
 
 export interface HookRequest {
@@ -113,7 +88,7 @@ export type FromHost =
   | { type: 'overweight'; megabytes: number };
 
 /** Places in the memory that a thread shares with its host, which stays readable when the thread spins or dies. */
-export const Vital = { taken: 0, beat: 1, kilobytes: 2, weighings: 3, threadId: 4 } as const;
+export const Counter = { taken: 0, beat: 1, kilobytes: 2, weighings: 3, threadId: 4 } as const;
 
 /** The function in a thread that the host calls through the inspector. */
 export const PROBE = 'bulkhead.probe';

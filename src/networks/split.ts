@@ -1,8 +1,8 @@
 import { textOf, type Span } from '../api/spans.js';
-import { RefusedError } from '../networks/errors.js';
+import { RefusedError } from '../util/errors.js';
 
 /** How many parts a module may have waiting, and so the most that one message can have. */
-export const MOST_PARTS = 500;
+export const MAX_PARTS = 500;
 
 export interface SplitRules {
   /** Whether these spans, as the network would get them, fit in one part. `index` counts parts from 0. */
@@ -28,8 +28,8 @@ export function splitSpans(spans: readonly Span[], rules: SplitRules): Span[][] 
   const whole = wholeRanges(spans, text, rules.keepWhole);
   const parts: Span[][] = [];
   for (let start = 0; start < text.length;) {
-    if (parts.length === MOST_PARTS) {
-      throw new RefusedError(`The message needs more than ${MOST_PARTS} parts. Send less at once.`);
+    if (parts.length === MAX_PARTS) {
+      throw new RefusedError(`The message needs more than ${MAX_PARTS} parts. Send less at once.`);
     }
     const fitsUpTo = (end: number): boolean => rules.fits(slice(start, end), parts.length);
     const end = findCut(text, start, whole, fitsUpTo);

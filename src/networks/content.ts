@@ -1,5 +1,5 @@
 import type { OutgoingFile, Span } from '../api/spans.js';
-import { RefusedError } from '../networks/errors.js';
+import { RefusedError } from '../util/errors.js';
 import { asRecord, asString, isRecord } from '../util/json.js';
 
 /** In characters. Splitting more than this would hold up the daemon. */

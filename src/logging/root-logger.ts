@@ -1,10 +1,11 @@
-import { LOG_LEVELS, logTo, type Log, type LogEntry, type LogLevel, type Logs } from './log.js';
+import { LOG_LEVELS, type LogLevel } from '../util/log-levels.js';
+import { logTo, type LogEntry, type LogFactory, type Logger } from './log.js';
 import { Secrets } from './secrets.js';
 
 const LONGEST_ENTRY = 8000;
 
 /** Takes the secrets out of every entry, and hands it to whoever listens: the files, the terminal, the dashboard. */
-export class Logbook implements Logs {
+export class RootLogger implements LogFactory {
   readonly secrets = new Secrets();
   level: LogLevel = 'info';
   private readonly listeners = new Set<(entry: LogEntry) => void>();
@@ -15,7 +16,7 @@ export class Logbook implements Logs {
     return () => void this.listeners.delete(listener);
   }
 
-  for(source: string): Log {
+  for(source: string): Logger {
     return logTo((level, message, detail) => {
       if (LOG_LEVELS.indexOf(level) > LOG_LEVELS.indexOf(this.level)) return;
       const entry: LogEntry = { time: new Date().toISOString(), level, source, message: this.fit(message) };

@@ -1,12 +1,13 @@
-import type { Services } from '../calls/call-desk.js';
+import type { Services } from '../calls/call-handler.js';
 import type { ModuleConfig } from '../config/types.js';
-import type { HookRequest, HookResponse, Manifest } from '../host/protocol.js';
 import { throttled } from '../logging/throttled.js';
 import { networks } from '../networks/index.js';
+import type { Manifest } from '../protocol/manifest.js';
+import type { HookRequest, HookResponse } from '../protocol/messages.js';
 import type { SharedBatch } from '../routing/shared-batch.js';
-import type { FaultLog } from './fault-log.js';
+import type { FaultReporter } from './fault-reporter.js';
 import type { Hosts } from './hosts.js';
-import { ModuleThread, type Fate, type ThreadOwner } from './module-thread.js';
+import { ModuleThread, type ExitReason, type ThreadOwner } from './module-thread.js';
 import { ModuleQueue } from './queue.js';
 
 /** A compiled module with the settings that it runs under. */
@@ -15,7 +16,7 @@ export interface Version {
   config: ModuleConfig;
 }
 
-export interface Surroundings {
+export interface ModuleContext {
   home: string;
   hosts: Hosts;
   services: Services;
@@ -24,7 +25,7 @@ export interface Surroundings {
 }
 
 /** Where one module's threads work in turn: its queue, its jobs and routes, and the count of what it has done. */
-export class Workplace {
+export class ModuleFeed {
   readonly queue = new ModuleQueue();
   readonly counts = { handled: 0, handlingTime: 0, errors: 0, dropped: 0 };
   /** Goes up whenever a thread is given work. */
@@ -36,8 +37,8 @@ export class Workplace {
 
   constructor(
     private readonly module: string,
-    private readonly surroundings: Surroundings,
-    private readonly faults: FaultLog,
+    private readonly surroundings: ModuleContext,
+    private readonly faults: FaultReporter,
   ) {
     this.warnOfDrops = throttled(faults.log.warn);
   }
@@ -46,7 +47,7 @@ export class Workplace {
   spawn(
     { bundle, config }: Version,
     suspect: boolean,
-    events: { onDoomed(thread: ModuleThread): void; onGone(thread: ModuleThread, fate: Fate): void },
+    events: { onDoomed(thread: ModuleThread): void; onGone(thread: ModuleThread, fate: ExitReason): void },
   ): ModuleThread {
     const { home, hosts, services } = this.surroundings;
     const spec = {

@@ -1,10 +1,10 @@
 // What a module's thread can ask of the daemon. Whatever comes from the module itself is `unknown` here.
-import type { Person } from '../api/chat.js';
-import type { CommandInfo } from '../api/commands.js';
+import type { ChatRef, Person } from '../api/chat.js';
+import type { CommandInfo } from '../api/command-info.js';
 import type { Status } from '../api/status.js';
-import type { ChatRef, Receipt } from '../networks/adapter.js';
-import type { Envelope } from '../routing/envelope.js';
 import type { Json } from '../util/json.js';
+import type { Envelope } from './envelope.js';
+import type { Receipt } from './receipt.js';
 
 /** What decides which account a call is for. */
 export interface Scope {

@@ -1,21 +1,21 @@
 import { expect, test } from '@jest/globals';
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { logFiles } from '../../src/logging/files.js';
-import { Logbook } from '../../src/logging/logbook.js';
+import { RootLogger } from '../../src/logging/root-logger.js';
 import { makeHome } from '../support/daemon.js';
 import { waitFor } from '../support/wait.js';
 
 function open() {
   const home = makeHome();
-  const logbook = new Logbook();
-  logbook.listen(logFiles(home.file('logs'), () => undefined));
-  return { home, logbook, log: logbook.for('dice') };
+  const rootLogger = new RootLogger();
+  rootLogger.listen(logFiles(home.file('logs'), () => undefined));
+  return { home, rootLogger, log: rootLogger.for('dice') };
 }
 
 test('a secret is hidden in every spelling, also where a long line is cut', async () => {
-  const { home, logbook, log } = open();
-  logbook.secrets.addConfigured(['p@ss "word"', 'ab']);
-  logbook.addSecret('ticket-123');
+  const { home, rootLogger, log } = open();
+  rootLogger.secrets.addConfigured(['p@ss "word"', 'ab']);
+  rootLogger.addSecret('ticket-123');
   log.error('p@ss "word" p%40ss%20%22word%22 p%40ss+%22word%22 p@ss \\"word\\" ab about', 'ticket-123');
   log.error(`${'x'.repeat(7995)}ticket-123`);
   await waitFor(() => home.read('logs/error.log').includes('…'));

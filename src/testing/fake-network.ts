@@ -11,7 +11,7 @@ const DEFAULT_SENDER = 'Ada';
 const NOTHING = { text: '', spans: [], files: [] };
 
 /** A network in memory. It outlives the engines that log in to it. */
-export class Imitation implements Network {
+export class FakeNetwork implements Network {
   readonly name: NetworkName;
   readonly credentials = z.strictObject({});
   readonly secretKeys = [];

@@ -1,4 +1,4 @@
-import { harmless } from '../logging/terminal.js';
+import { escapeForTerminal } from '../logging/terminal.js';
 import type { SandboxServer } from '../networks/sandbox-server.js';
 
 export const OPERATOR = 'You';
@@ -22,12 +22,12 @@ export class SandboxConsole {
   ) {
     server.onBotMessage(({ text, room, to }) => {
       const place = room ? ` in ${room}` : to === OPERATOR ? '' : ` to ${to}`;
-      print(`${harmless(`${server.botName}${place}: ${text}`)}\n`);
+      print(`${escapeForTerminal(`${server.botName}${place}: ${text}`)}\n`);
     });
   }
 
   get prompt(): string {
-    return `${harmless(this.from)}${this.inRoom ? ` in ${this.server.room}` : ''}> `;
+    return `${escapeForTerminal(this.from)}${this.inRoom ? ` in ${this.server.room}` : ''}> `;
   }
 
   greet(): void {

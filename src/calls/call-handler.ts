@@ -2,22 +2,22 @@ import { types } from 'node:util';
 import type { Account } from '../accounts/account.js';
 import type { Admin } from '../api/bot.js';
 import type { Status } from '../api/status.js';
-import type { Fault, ToThread } from '../host/protocol.js';
 import type { Scheduler } from '../jobs/scheduler.js';
-import type { Logs } from '../logging/log.js';
-import { RefusedError } from '../networks/errors.js';
+import type { LogFactory } from '../logging/log.js';
+import type { Calls } from '../protocol/calls.js';
+import type { Fault } from '../protocol/fault.js';
+import type { ToThread } from '../protocol/messages.js';
 import type { Router } from '../routing/router.js';
 import type { ModuleStore } from '../storage/module-store.js';
 import type { Clock } from '../util/clock.js';
-import { messageOf } from '../util/errors.js';
+import { messageOf, RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
 import { AccountChoice } from './account-choice.js';
 import { Asking } from './asking.js';
-import type { Calls } from './calls.js';
+import { CallThrottle } from './call-throttle.js';
 import { Listening } from './listening.js';
 import { Messaging } from './messaging.js';
 import { NetworkCalls } from './network-calls.js';
-import { TimeShare } from './time-share.js';
 
 const MOST_TYPING = 100;
 
@@ -28,11 +28,11 @@ export interface Services {
   store: ModuleStore;
   scheduler: Scheduler;
   clock: Clock;
-  logs: Logs;
+  logs: LogFactory;
   admin: Pick<Admin, 'enable' | 'disable' | 'reload'> & { status(): Status; flush(module?: string): number };
 }
 
-export interface DeskOwner {
+export interface CallHandlerOptions {
   module: string;
   accounts: readonly string[] | null;
   jobs(): string[];
@@ -40,18 +40,18 @@ export interface DeskOwner {
 }
 
 /** Answers one thread's calls, and takes back what the thread has open when it goes. */
-export class CallDesk {
+export class CallHandler {
   private readonly accounts: AccountChoice;
   private readonly messaging: Messaging;
   private readonly asking: Asking;
   private readonly listening: Listening;
   private readonly networks: NetworkCalls;
-  private readonly share = new TimeShare();
+  private readonly share = new CallThrottle();
   private readonly typing = new Map<number, AbortController>();
 
   constructor(
     private readonly services: Services,
-    private readonly owner: DeskOwner,
+    private readonly owner: CallHandlerOptions,
   ) {
     this.accounts = new AccountChoice(services.accounts, owner.accounts);
     this.messaging = new Messaging(owner.module, this.accounts, services.router);

@@ -1,8 +1,8 @@
 import { format } from 'node:util';
 import type { Bot } from '../../api/bot.js';
-import type { LogLevel } from '../../logging/log.js';
+import type { Fault } from '../../protocol/fault.js';
+import type { LogLevel } from '../../util/log-levels.js';
 import { stackHere } from '../faults.js';
-import type { Fault } from '../protocol.js';
 import type { DaemonLink } from './daemon-link.js';
 
 const BURST = 500;
@@ -26,7 +26,7 @@ class Allowance {
 }
 
 /** A module's way into the log. A flood is dropped here, before it can cost the host or the daemon anything. */
-export class ThreadLog {
+export class LogForwarder {
   readonly forModule: Bot['log'] = {
     error: (...values) => this.write('error', values),
     warn: (...values) => this.write('warn', values),

@@ -9,7 +9,7 @@ const LAST_TURN = 250;
  * Runs one thread's calls in order, pausing when they have had their share of the daemon's time. Splitting a huge
  * message takes a while, and a module that floods with them would otherwise hold up every connection.
  */
-export class TimeShare {
+export class CallThrottle {
   private readonly waiting: (() => void)[] = [];
   private credit = BURST;
   private creditedAt = performance.now();

@@ -13,7 +13,7 @@ export interface JournalEntry {
   inFlight: number;
   busy: boolean;
   /** The stack of a call that was about to kill the host. */
-  lastWords: string;
+  killStack: string;
 }
 
 /** Claims the disk space, so that later writes cannot fail. Says whether that worked. */
@@ -29,8 +29,8 @@ export function readSlot(file: number, slot: number): JournalEntry {
   const bytes = Buffer.alloc(SLOT_BYTES);
   readSync(file, bytes, 0, SLOT_BYTES, slot * SLOT_BYTES);
   const [taken, inFlight, busy] = new Uint32Array(bytes.buffer, bytes.byteOffset, 3);
-  const lastWords = bytes.toString('utf8', NUMBER_BYTES).replaceAll('\0', '');
-  return { taken: taken!, inFlight: inFlight!, busy: busy === 1, lastWords };
+  const killStack = bytes.toString('utf8', NUMBER_BYTES).replaceAll('\0', '');
+  return { taken: taken!, inFlight: inFlight!, busy: busy === 1, killStack };
 }
 
 export class JournalWriter {
@@ -52,7 +52,7 @@ export class JournalWriter {
     this.put(numbers, 0);
   }
 
-  writeLastWords(text: string): void {
+  writeKillStack(text: string): void {
     const bytes = Buffer.alloc(SLOT_BYTES - NUMBER_BYTES);
     bytes.write(text);
     this.put(bytes, NUMBER_BYTES);

@@ -1,6 +1,6 @@
-import { countOf, type Batch } from '../../routing/envelope.js';
-import type { JournalWriter } from '../journal.js';
-import { Vital } from '../protocol.js';
+import { countOf, type Batch } from '../../protocol/envelope.js';
+import type { JournalWriter } from '../../protocol/journal.js';
+import { Counter } from '../../protocol/messages.js';
 import type { Dispatcher, Work } from './dispatcher.js';
 import { ThreadMessage, type Reply } from './message.js';
 import type { Task, Tasks } from './tasks.js';
@@ -24,10 +24,10 @@ interface Cursor {
   count: number;
 }
 
-export interface PumpParts {
+export interface MessageLoopOptions {
   tasks: Tasks;
   journal: JournalWriter;
-  vitals: Uint32Array;
+  counters: Uint32Array;
   reply: Reply;
   /** Journal every message: this thread may be the one that killed a host. */
   careful: boolean;
@@ -36,7 +36,7 @@ export interface PumpParts {
 }
 
 /** Takes messages from the batches in order, as fast as the module's `concurrency` allows. */
-export class Pump {
+export class MessageLoop {
   taken = 0;
   private readonly batches: Cursor[] = [];
   private outlet?: { dispatcher: Dispatcher; concurrency: number };
@@ -46,7 +46,7 @@ export class Pump {
   private runLength = 0;
   private notesLeft = NOTES_PER_BEAT;
 
-  constructor(private readonly parts: PumpParts) {}
+  constructor(private readonly parts: MessageLoopOptions) {}
 
   /** Nothing is left to do but wait for people's answers. */
   get isIdle(): boolean {
@@ -121,10 +121,10 @@ export class Pump {
     end: number,
     dispatcher: Dispatcher,
   ): { msg: ThreadMessage; work: Work } | undefined {
-    const { vitals, reply } = this.parts;
+    const { counters, reply } = this.parts;
     while (head.position < end && !this.halted) {
       const msg = new ThreadMessage(head.batch, head.position++, reply);
-      vitals[Vital.taken] = ++this.taken;
+      counters[Counter.taken] = ++this.taken;
       const work = dispatcher.offer(msg);
       if (work) return { msg, work };
     }

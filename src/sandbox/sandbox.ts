@@ -6,7 +6,7 @@ import { Daemon, type DaemonOptions } from '../daemon/daemon.js';
 import { networks } from '../networks/index.js';
 import type { SandboxServer } from '../networks/sandbox-server.js';
 import { settlesWithin, sleep, systemClock } from '../util/clock.js';
-import { OPERATOR, SandboxConsole } from './sandbox-console.js';
+import { OPERATOR, SandboxConsole } from './console.js';
 
 const DEMONSTRATION = ['help', 'echo Hello from the sandbox', 'roll 2d6'];
 /** How long piped input waits for one line's answers, beyond a module's `timeout`. */
