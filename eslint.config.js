@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import imports from './scripts/eslint-imports.js';
 
 export default defineConfig(
   { ignores: ['dist/', 'data/', '**/node_modules/'] },
@@ -16,6 +17,12 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },
   },
+  {
+    files: ['src/**/*.ts'],
+    plugins: { imports },
+    rules: { 'imports/layers': 'error', 'imports/no-cycle': 'error' },
+  },
+  { files: ['src/api/**/*.ts', 'src/host/thread/**/*.ts'], rules: { 'imports/no-package': 'error' } },
   {
     // Tests need no annotations, and read frames of any shape.
     files: ['tests/**/*.ts', 'bench/**/*.ts'],
