@@ -1,5 +1,5 @@
 // Runs the daemon from chat, for the accounts' admins.
-import { command, type AccountStatus, type Command, type ModuleStatus } from 'bulkhead-bot';
+import { command, formatDuration, type AccountStatus, type Command, type ModuleStatus } from 'bulkhead-bot';
 
 /** A reason can name files and quote errors, which a room should not see. */
 function moduleLine({ name, state, reason, queued, crashes }: ModuleStatus, direct: boolean): string {
@@ -45,7 +45,7 @@ export const commands = {
     role: 'admin',
     async run(_args, _msg, bot) {
       const { version, uptime, accounts, modules } = await bot.admin.status();
-      const time = `${Math.floor(uptime / 86_400)}d ${Math.floor(uptime / 3600) % 24}h ${Math.floor(uptime / 60) % 60}m`;
+      const time = formatDuration(uptime, 'uptime');
       const running = modules.filter(({ state }) => state === 'running').length;
       const summary = `Bulkhead ${version}, up ${time}; ${running} of ${modules.length} modules running`;
       return [summary, ...accounts.map(accountLine)].join('\n');

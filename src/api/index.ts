@@ -14,6 +14,7 @@ export * from './predicates.js';
 export { bold, code, file, italic, link, markup, mentionOf, rich, strike } from './rich.js';
 export type { Content, FileOptions, Piece, Rich } from './rich.js';
 
+export { formatDuration, type DurationStyle } from '../util/duration.js';
 export { CBuffer } from './cbuffer.js';
 export type { AccountStatus, ModuleError, ModuleStatus, Status } from './status.js';
 export type { Drafty, DraftyElement, DraftyNode, DraftyTree } from '../networks/catalog.js';

@@ -1,4 +1,5 @@
 import type { AccountStatus, ModuleStatus, Status } from '../api/status.js';
+import { formatDuration } from '../util/duration.js';
 import { table } from './output.js';
 
 const ACCOUNT_COLUMNS = ['network', 'state', 'frames', 'sent', 'failed', 'outbox', 'reconnects'] as const;
@@ -8,7 +9,7 @@ const MODULE_COLUMNS = ['state', 'queued', 'handled', 'errors', 'crashes', 'drop
 export function statusLines({ version, uptime, accounts, modules }: Status, place: string): string[] {
   const notes = [...accounts, ...modules].flatMap(notesOn);
   return [
-    `Bulkhead ${version} has been running${place} for ${duration(uptime)}.`,
+    `Bulkhead ${version} has been running${place} for ${formatDuration(uptime, 'spaced')}.`,
     '',
     ...listing('account', accounts, ACCOUNT_COLUMNS),
     '',
@@ -32,16 +33,8 @@ function notesOn(part: AccountStatus | ModuleStatus): string[] {
   const error = 'lastError' in part ? part.lastError : undefined;
   const notes = part.reason && part.reason !== error?.message ? [part.reason] : [];
   if (error) {
-    const age = duration((Date.now() - Date.parse(error.time)) / 1000);
+    const age = formatDuration((Date.now() - Date.parse(error.time)) / 1000, 'spaced');
     notes.push(`${age} ago${error.location ? `, at ${error.location}` : ''}: ${error.message}`);
   }
   return notes.map((note) => `${part.name}: ${note}`);
-}
-
-function duration(seconds: number): string {
-  const whole = (unit: number): number => Math.max(0, Math.floor(seconds / unit));
-  if (seconds < 60) return `${whole(1)} s`;
-  if (seconds < 3600) return `${whole(60)} min`;
-  if (seconds < 86_400) return `${whole(3600)} h ${whole(60) % 60} min`;
-  return `${whole(86_400)} d ${whole(3600) % 24} h`;
 }

@@ -1,3 +1,5 @@
+import { formatDuration } from '../util/duration.js';
+
 const UNITS: [names: RegExp, seconds: number][] = [
   [/^(w|wks?|weeks?)$/, 604_800],
   [/^(d|days?)$/, 86_400],
@@ -5,15 +7,6 @@ const UNITS: [names: RegExp, seconds: number][] = [
   [/^(m|mins?|minutes?)$/, 60],
   [/^(s|secs?|seconds?)$/, 1],
 ];
-
-/** As it could be typed: `1h30m`. */
-export function writeDuration(seconds: number): string {
-  const counts = [seconds / 86_400, (seconds / 3600) % 24, (seconds / 60) % 60].map(Math.floor);
-  const pieces = [...counts, seconds % 60].map((count, index) =>
-    count > 0 ? `${count}${'dhms'[index]}` : '',
-  );
-  return pieces.join('') || '0s';
-}
 
 /**
  * Reads a duration from the start of a text: `90`, `1h30m`, `1.5 hours`, `2 days 3h`. Units must get smaller,
@@ -35,3 +28,5 @@ export function readDuration(text: string): { seconds: number; length: number } 
   const bare = /^\d{1,15}(\.\d{1,9})?(?=\s|$)/.exec(text)?.[0];
   return found ?? (bare === undefined ? undefined : { seconds: Number(bare), length: bare.length });
 }
+
+export const writeDuration = (seconds: number): string => formatDuration(seconds, 'exact');

@@ -1,4 +1,5 @@
-import { readDuration, writeDuration } from './duration.js';
+import { formatDuration } from '../util/duration.js';
+import { readDuration } from './duration.js';
 import type { ArgSpec } from './spec.js';
 
 export type Value = string | number | boolean | string[];
@@ -70,7 +71,8 @@ export function expectation({ type, choices, min, max }: ArgSpec): string {
     boolean: ['yes or no', ''],
     duration: ['a duration such as 90s or 1h30m', ''],
   }[type];
-  const show = type === 'duration' ? writeDuration : String;
+  const show = (limit: number): string =>
+    type === 'duration' ? formatDuration(limit, 'exact') : String(limit);
   if (min !== undefined && max !== undefined) return `${what}, from ${show(min)} to ${show(max)}${unit}`;
   if (min !== undefined) return `${what}, at least ${show(min)}${unit}`;
   return max === undefined ? what! : `${what}, at most ${show(max)}${unit}`;

@@ -1,4 +1,4 @@
-/** The candidate that `word` is probably a slip for, if any. Ignores case. */
+/** The candidate that `word` is probably a typo for, if any. Ignores case. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
   let best: string | undefined;
   let bestDistance = word.length > 4 ? 3 : 2;
@@ -8,6 +8,14 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
     if (distance < bestDistance) [best, bestDistance] = [candidate, distance];
   }
   return best;
+}
+
+/**
+ * The sentence that suggests `name`, which is usually a result of `nearest`. It is empty if there is no name.
+ * `format` writes the name; by default it is put in quotation marks.
+ */
+export function didYouMean(name: string | undefined, format = (text: string) => `"${text}"`): string {
+  return name ? `Did you mean ${format(name)}?` : '';
 }
 
 /** Insertions, deletions, replacements and swaps of neighbours each count as one. */

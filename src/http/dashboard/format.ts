@@ -1,3 +1,5 @@
+import { formatDuration } from '../../util/duration.js';
+
 const exact = new Intl.NumberFormat('en');
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 const clock = new Intl.DateTimeFormat('en', { timeStyle: 'medium', hourCycle: 'h23' });
@@ -13,13 +15,7 @@ export const timeOfDay = (time: string): string => clock.format(new Date(time));
 export const dayOf = (time: string): string => calendar.format(new Date(time));
 
 /** A long time, such as "3 h 20 min". */
-export function period(seconds: number): string {
-  const minutes = Math.floor(seconds / 60);
-  const hours = Math.floor(minutes / 60);
-  if (minutes < 1) return `${Math.max(0, Math.floor(seconds))} s`;
-  if (hours < 1) return `${minutes} min`;
-  return hours < 24 ? `${hours} h ${minutes % 60} min` : `${Math.floor(hours / 24)} d ${hours % 24} h`;
-}
+export const period = (seconds: number): string => formatDuration(seconds, 'spaced');
 
 export const between = (from: string, to: string): string =>
   period((Date.parse(to) - Date.parse(from)) / 1000);
