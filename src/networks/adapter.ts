@@ -8,9 +8,10 @@ import type { Clock } from '../util/clock.js';
 import type { Json } from '../util/json.js';
 import type { KeyValueState } from '../util/key-value-state.js';
 import type { Link } from './link.js';
+import type { NetworkProfile } from './profile.js';
 import type { SandboxServer } from './sandbox-server.js';
 
-export interface Network<Credentials = unknown> {
+export interface Network<Credentials = unknown> extends Partial<NetworkProfile> {
   /** As in `credentials.json`, `msg.network` and `bot.NAME`. */
   readonly name: string;
   /**

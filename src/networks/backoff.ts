@@ -1,22 +1,12 @@
+import { backoffDelay } from '../util/backoff.js';
 import type { Clock } from '../util/clock.js';
 import type { KeyValueState } from '../util/key-value-state.js';
-
-const JITTER = 0.25;
 
 interface Stored {
   failures: number;
   /** When the wait began, and how long it is. */
   from: number;
   length: number;
-}
-
-/** Milliseconds to wait after `failures` in a row. Jitter only adds, since `first` may be a network's rule. */
-export function backoffDelay(failures: number, first: number, max: number, random: number): number {
-  const ceiling = Math.max(first, max);
-  const doubled = first * 2 ** Math.min(failures - 1, 40);
-  // At the ceiling there is no room above, so the jitter goes below it.
-  const base = Math.max(first, Math.min(doubled, ceiling / (1 + JITTER)));
-  return Math.min(ceiling, base * (1 + JITTER * random));
 }
 
 /** The wait between attempts. It is stored, so that a daemon which is restarted in a loop backs off too. */

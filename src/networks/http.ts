@@ -76,6 +76,19 @@ async function readBody(response: Response, maxBytes: number): Promise<Buffer> {
   return Buffer.concat(pieces);
 }
 
+/**
+ * The wait in milliseconds that a response's `Retry-After` asks for, if it has a readable one. A date in it is
+ * measured against the response's own `Date`, since our clock may be wrong, and against `now` where that is missing.
+ */
+export function retryAfterMs(headers: Headers, now: number): number | undefined {
+  const value = headers.get('retry-after')?.trim() ?? '';
+  if (/^\d+(\.\d+)?$/.test(value)) return Number(value) * 1000;
+  // Date.parse takes "-5" for a year, and every HTTP date begins with the name of a day.
+  const until = /^[a-z]/i.test(value) ? Date.parse(value) : NaN;
+  if (Number.isNaN(until)) return undefined;
+  return Math.max(0, until - (Date.parse(headers.get('date') ?? '') || now));
+}
+
 /** Whether a request failed before it could reach the server, so that another try repeats nothing. */
 export function neverConnected(error: unknown): boolean {
   return NEVER_CONNECTED.has(codeOf(asRecord(error).cause) ?? '');

@@ -14,7 +14,7 @@ export class Link {
   /** Resolves to the cause. */
   readonly ended: Promise<Error> = this.ending.promise;
 
-  constructor(private readonly clock: Clock) {}
+  constructor(readonly clock: Clock) {}
 
   /** Ends the link; the first cause counts. A `FatalError` stops the account, and a `RetryError` sets the least wait. */
   fail(cause: Error): void {

@@ -1,10 +1,14 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import WebSocket from 'ws';
-import { toError } from '../util/errors.js';
+import type { Logger } from '../logging/log.js';
+import type { Clock } from '../util/clock.js';
+import { messageOf, toError } from '../util/errors.js';
 import { USER_AGENT } from './http.js';
 import type { Link } from './link.js';
 
-const LARGEST_FRAME = 16 * 1024 * 1024;
+const MAX_FRAME_BYTES = 16 * 1024 * 1024;
+const MAX_WARNINGS_PER_HOUR = 10;
+const HOUR_MS = 3_600_000;
 
 /** The server answered the upgrade with an ordinary HTTP response. */
 export class UpgradeError extends Error {
@@ -19,9 +23,11 @@ export class UpgradeError extends Error {
 export interface SocketOptions {
   headers?: Record<string, string>;
   protocols?: string[];
+  /** If it throws, the frame is skipped and the link stays up: one odd frame must not cost the connection. */
   onText(text: string): void;
-  /** Told when `onText` throws. The link stays up: one odd frame must not cost the connection. */
-  onUnreadable(error: Error): void;
+  /** Gets the warning for a skipped frame. */
+  log?: Logger;
+  onUnreadable?(error: Error): void;
 }
 
 /** Opens a WebSocket that lives and dies with the link. It follows no redirect, so headers go to `url` alone. */
@@ -29,7 +35,7 @@ export function openSocket(url: string, link: Link, options: SocketOptions): Pro
   return new Promise((resolve, reject) => {
     const socket = new WebSocket(url, options.protocols ?? [], {
       headers: { 'User-Agent': USER_AGENT, ...options.headers },
-      maxPayload: LARGEST_FRAME,
+      maxPayload: MAX_FRAME_BYTES,
       perMessageDeflate: false,
       // A server may cut text inside a character; that should garble one character, not close the link.
       skipUTF8Validation: true,
@@ -47,11 +53,13 @@ export function openSocket(url: string, link: Link, options: SocketOptions): Pro
     });
     socket.on('error', failed);
     socket.on('close', (code) => failed(new Error(`the connection closed (code ${code})`)));
+    const warn = options.log && skippedFrameWarner(options.log, link.clock);
     const receive = (data: Buffer): void => {
       try {
         options.onText(data.toString());
       } catch (error) {
-        options.onUnreadable(toError(error));
+        warn?.(error);
+        options.onUnreadable?.(toError(error));
       }
     };
     socket.on('message', receive);
@@ -61,4 +69,19 @@ export function openSocket(url: string, link: Link, options: SocketOptions): Pro
       socket.terminate();
     });
   });
+}
+
+/** Gives a function that logs why a frame was skipped. Past ten in an hour it logs at `debug`, to spare the log. */
+export function skippedFrameWarner(log: Logger, clock: Clock): (error: unknown) => void {
+  let hourStart = -Infinity;
+  let count = 0;
+  return (error) => {
+    if (clock.monotonic() - hourStart >= HOUR_MS) {
+      hourStart = clock.monotonic();
+      count = 0;
+    }
+    const level = ++count > MAX_WARNINGS_PER_HOUR ? 'debug' : 'warn';
+    const notice = count === MAX_WARNINGS_PER_HOUR ? ' Further ones this hour are logged at "debug".' : '';
+    log[level](`Skipped a frame that could not be read: ${messageOf(error).replace(/\.$/, '')}.${notice}`);
+  };
 }

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { logTo } from '../../src/logging/log.js';
-import { backoffDelay } from '../../src/networks/backoff.js';
+import { backoffDelay } from '../../src/util/backoff.js';
 import type { Link } from '../../src/networks/link.js';
 import { ReconnectLoop } from '../../src/networks/reconnect-loop.js';
 import { ManualClock } from '../../src/testing/manual-clock.js';

@@ -2,9 +2,10 @@ import type { Network } from '../adapter.js';
 import { isLoopback } from '../http.js';
 import { FChatAdapter } from './adapter.js';
 import { chatUrl, credentialsSchema, type Credentials } from './credentials.js';
+import { profile } from './profile.js';
 
 export const fchat: Network<Credentials> = {
-  name: 'fchat',
+  ...profile,
   credentials: credentialsSchema,
   secretKeys: ['password'],
   floors: (credentials) =>

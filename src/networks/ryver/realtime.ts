@@ -52,10 +52,9 @@ export class Realtime {
   }
 
   async open({ url, sessionId }: Ticket): Promise<void> {
-    const { log } = this.context;
     this.socket = await openSocket(url, this.link, {
       onText: (text) => this.read(text),
-      onUnreadable: (error) => log.warn(`A frame from Ryver was skipped: ${error.message}`),
+      log: this.context.log,
     });
     await this.request({
       type: 'auth',
@@ -64,7 +63,7 @@ export class Realtime {
       resource: `Bulkhead-${randomUUID()}`,
     });
     this.request({ type: 'presence_change', presence: 'available' }).catch((error: unknown) => {
-      if (!this.link.signal.aborted) log.warn(`The bot may look offline: ${messageOf(error)}`);
+      if (!this.link.signal.aborted) this.context.log.warn(`The bot may look offline: ${messageOf(error)}`);
     });
   }
 

@@ -1,7 +1,7 @@
 import { sleep, type Clock } from '../../util/clock.js';
 import { codeOf, FatalError, RefusedError, RetryError } from '../../util/errors.js';
 import { asArray, asRecord, asString, isRecord } from '../../util/json.js';
-import { httpRequest, neverConnected, type HttpResponse } from '../http.js';
+import { httpRequest, neverConnected, retryAfterMs, type HttpResponse } from '../http.js';
 import { AS_JSON, queryString, rowsOf, unwrap, type Params } from './odata.js';
 import type { Paging } from './types/records.js';
 
@@ -112,11 +112,12 @@ export class Rest {
       }
       const response = await this.exchange(method, path + queryString(query), body);
       if (response.ok) return read(response, method, path) as Reply;
-      const retryAfter = response.headers.get('retry-after');
-      if (response.status !== 429 && !(response.status === 503 && retryAfter)) {
+      const asked = retryAfterMs(response.headers, clock.now());
+      if (response.status !== 429 && !(response.status === 503 && asked !== undefined)) {
         throw await this.failure(response, method, path);
       }
-      this.server.pausedUntil = clock.monotonic() + this.pauseFor(retryAfter);
+      this.server.pausedUntil =
+        clock.monotonic() + Math.min(Math.max(asked ?? DEFAULT_PAUSE, 1000), LONGEST_PAUSE);
     }
   }
 
@@ -140,13 +141,6 @@ export class Rest {
     const skew = Date.parse(response.headers.get('date') ?? '') - clock.now();
     this.server.skew = Math.abs(skew) >= LEAST_SKEW ? skew : 0;
     return response;
-  }
-
-  /** `Retry-After` is in seconds, or a date. */
-  private pauseFor(retryAfter: string | null): number {
-    const asked = Number(retryAfter ?? NaN) * 1000;
-    const pause = Number.isNaN(asked) ? Date.parse(retryAfter ?? '') - this.serverNow() : asked;
-    return Number.isNaN(pause) ? DEFAULT_PAUSE : Math.min(Math.max(pause, 1000), LONGEST_PAUSE);
   }
 
   private async failure(response: HttpResponse, method: string, path: string): Promise<Error> {

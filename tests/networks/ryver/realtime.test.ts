@@ -107,7 +107,7 @@ describe('the link', () => {
     ])
       server.push(odd);
     await synced();
-    expect(logged.filter((line) => line.includes('skipped'))).toHaveLength(3);
+    expect(logged.filter((line) => line.includes('Skipped'))).toHaveLength(3);
     expect(link.signal.aborted).toBe(false);
   });
 

@@ -1,0 +1,10 @@
+import type { NetworkProfile } from '../profile.js';
+
+export const profile: NetworkProfile = {
+  name: 'ryver',
+  capabilities: { ignoresCase: true, catchesUp: true, canEdit: true },
+  sampleFrame: ({ id, text, sender, chat }, botId) => ({
+    code: 'chat',
+    json: { type: 'chat', key: id, from: sender.id, to: chat.direct ? botId : chat.id, text },
+  }),
+};
