@@ -6,7 +6,7 @@ import type { Scheduler } from '../jobs/scheduler.js';
 import type { LogFactory } from '../logging/log.js';
 import type { Calls } from '../protocol/calls.js';
 import type { Fault } from '../protocol/fault.js';
-import type { ToThread } from '../protocol/messages.js';
+import type { ToThread } from '../protocol/thread-messages.js';
 import type { Router } from '../routing/router.js';
 import type { ModuleStore } from '../storage/module-store.js';
 import type { Clock } from '../util/clock.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { readExports } from '../../src/host/thread/exports.js';
-import type { ThreadSpec } from '../../src/protocol/messages.js';
+import type { ThreadSpec } from '../../src/protocol/thread-spec.js';
 
 const run = () => '';
 const read = (exports: Record<string, unknown>, settings = {}) =>

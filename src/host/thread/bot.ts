@@ -1,6 +1,6 @@
 import type { Admin, Bot } from '../../api/bot.js';
 import type { NetworkName } from '../../api/message.js';
-import type { ThreadSpec } from '../../protocol/messages.js';
+import type { ThreadSpec } from '../../protocol/thread-spec.js';
 import { conversation } from './conversation.js';
 import type { DaemonLink } from './daemon-link.js';
 import { toJsonText } from './json-text.js';

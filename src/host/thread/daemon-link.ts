@@ -1,7 +1,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Calls } from '../../protocol/calls.js';
 import type { Fault } from '../../protocol/fault.js';
-import type { FromThread } from '../../protocol/messages.js';
+import type { FromThread } from '../../protocol/thread-messages.js';
 import { deferred, type Deferred } from '../../util/deferred.js';
 import { messageOf } from '../../util/errors.js';
 

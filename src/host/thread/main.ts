@@ -1,17 +1,12 @@
 // The entry of a module's thread. It stays light: no sockets, no database, no validation library.
-import { threadId, type MessagePort } from 'node:worker_threads';
-import { Counter, type ThreadSpec } from '../../protocol/messages.js';
+import { threadId } from 'node:worker_threads';
+import { Counter } from '../../protocol/thread-health.js';
+import type { ThreadData } from '../../protocol/thread-spec.js';
 import { fixTime } from './fixed-time.js';
 import { guardProcess } from './process-guards.js';
 import { Runner } from './runner.js';
 
-export interface ThreadTask {
-  spec: ThreadSpec;
-  /** Its place in the host's journal. */
-  slot: number;
-  port: MessagePort;
-  counters: Uint32Array;
-}
+export type ThreadTask = ThreadData;
 
 /** Piscina's task, which never ends by itself. */
 export default async function runModule(task: ThreadTask): Promise<void> {

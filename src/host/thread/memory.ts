@@ -1,6 +1,6 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { Counter } from '../../protocol/messages.js';
+import { Counter } from '../../protocol/thread-health.js';
 
 /** Measures this thread's objects and Buffers, and shows the figure to the host. V8 limits only the objects. */
 export function weigh(counters: Uint32Array): number {

@@ -1,6 +1,6 @@
 import { countOf, type Batch } from '../../protocol/envelope.js';
 import type { JournalWriter } from '../../protocol/journal.js';
-import { Counter } from '../../protocol/messages.js';
+import { Counter } from '../../protocol/thread-health.js';
 import type { Dispatcher, Work } from './dispatcher.js';
 import { ThreadMessage, type Reply } from './message.js';
 import type { Task, Tasks } from './tasks.js';

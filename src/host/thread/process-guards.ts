@@ -1,6 +1,6 @@
 import type { Fault } from '../../protocol/fault.js';
 import type { JournalWriter } from '../../protocol/journal.js';
-import { PROBE } from '../../protocol/messages.js';
+import { PROBE } from '../../protocol/thread-health.js';
 import { faultOf, stackHere } from '../faults.js';
 import type { DaemonLink } from './daemon-link.js';
 import type { LogForwarder } from './log-forwarder.js';

@@ -1,4 +1,4 @@
-import type { HookRequest, HookResponse } from '../../protocol/messages.js';
+import type { HookRequest, HookResponse } from '../../protocol/web-hook.js';
 
 const LARGEST_RESPONSE = 8 * 1024 * 1024;
 

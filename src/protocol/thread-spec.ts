@@ -1,0 +1,32 @@
+// What a module's thread is started with.
+import type { MessagePort } from 'node:worker_threads';
+
+/** The module that a thread is to run, and the settings that it runs under. */
+export interface ThreadSpec {
+  module: string;
+  /** The path of the compiled file. */
+  bundle: string;
+  home: string;
+  /** In seconds. */
+  timeout: number;
+  memoryMb: number;
+  /** Set by `"on_crash": "disable"`: a throw or a time-out counts as a crash. */
+  haltOnThrow: boolean;
+  /** The module may have killed a host, so its thread records every message in the journal. */
+  suspect: boolean;
+  settings: Record<string, unknown>;
+  /** The networks that `bot` has a property for. */
+  networks: string[];
+  /** The time at which `Date` stands still; only the testing kit sets it. */
+  fixedTime?: number;
+}
+
+/** What the host passes to a new thread. */
+export interface ThreadData {
+  spec: ThreadSpec;
+  /** The thread's place in the host's journal. */
+  slot: number;
+  port: MessagePort;
+  /** Shared memory, indexed by `Counter`. */
+  counters: Uint32Array;
+}
