@@ -47,3 +47,19 @@ export interface Help {
   name: string;
   description: string;
 }
+
+/**
+ * The module's own defaults for its limits. They win over `module_defaults` in `settings.json`, and `modules.NAME`
+ * wins over them.
+ *
+ * @example
+ * export const limits: Limits = { timeout: 120, memory_mb: 512 };
+ */
+export interface Limits {
+  /** Seconds that the module may spend on one message, job run or route. */
+  timeout?: number;
+  /** A whole number of megabytes, at least 16. */
+  memory_mb?: number;
+  /** With `'process'`, the module shares its host process with no other. */
+  isolation?: 'thread' | 'process';
+}

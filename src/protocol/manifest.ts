@@ -1,4 +1,4 @@
-import type { Help } from '../api/exports.js';
+import type { Help, Limits } from '../api/exports.js';
 import type { CommandSpec } from '../commands/spec.js';
 
 export interface JobSpec {
@@ -8,13 +8,15 @@ export interface JobSpec {
   timezone?: string;
 }
 
-/** A module's exports as plain data. */
+/** A module's exports as plain data, which is all that the daemon knows of them. */
 export interface Manifest {
-  /** It has a predicate or rules. */
+  /** The module has a predicate or rules, and so wants frames besides its commands. */
   watches: boolean;
   on?: string[];
   commands: CommandSpec[];
   help?: Help;
   jobs: JobSpec[];
   routes: string[];
+  /** The module's `limits` export, checked. It holds only the keys that the module gave a value. */
+  limits?: Limits;
 }

@@ -1,5 +1,5 @@
 import { KINDS } from '../../api/chat.js';
-import type { Help } from '../../api/exports.js';
+import type { Help, Limits } from '../../api/exports.js';
 import {
   checkKeys,
   checkValue,
@@ -14,7 +14,7 @@ import {
   type LoadedCommand,
 } from '../../commands/declarations.js';
 import type { JobSpec, Manifest } from '../../protocol/manifest.js';
-import type { ThreadSpec } from '../../protocol/messages.js';
+import type { ThreadSpec } from '../../protocol/thread-spec.js';
 import { isRecord } from '../../util/json.js';
 import { nearest } from '../../util/nearest.js';
 
@@ -37,6 +37,8 @@ export interface LoadedModule {
   stop?: Callback;
   settings: Record<string, unknown>;
   concurrency: number;
+  /** Mistakes that do not stop the module from loading. */
+  warnings: string[];
 }
 
 /** A module has a purpose only with one of these. */
@@ -62,6 +64,8 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
   const routes = new Map(Object.entries(given.routes ?? {}).map(([key, run]) => readRoute(key, run)));
   const help =
     given.help && checkKeys(given.help, { name: TEXT, description: TEXT }, 'help', ['name', 'description']);
+  const warnings = typosIn(given.on as string[] | undefined);
+  const limits = readOrIgnore(given, 'limits', readLimits, warnings);
   return {
     manifest: {
       watches: pair !== undefined || rules.length > 0,
@@ -70,6 +74,7 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
       help: (help || undefined) as Help | undefined,
       jobs: jobs.map(({ run: _run, ...job }) => job),
       routes: [...routes.keys()],
+      limits,
     },
     pair,
     rules,
@@ -80,11 +85,55 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
     stop: given.stop as Callback | undefined,
     settings: readSettings(given.settings, spec.settings, spec.module),
     concurrency: (given.concurrency as number | undefined) ?? 1,
+    warnings,
   };
 }
 
+/**
+ * Reads an export whose name the first release left free. A module may use such a name for its own ends, so another
+ * shape than `read` accepts is only a warning, and the export is ignored.
+ */
+function readOrIgnore<T>(
+  given: Record<string, unknown>,
+  name: string,
+  read: (declared: unknown) => T,
+  warnings: string[],
+): T | undefined {
+  if (given[name] === undefined) return undefined;
+  try {
+    return read(given[name]);
+  } catch (error) {
+    if (!(error instanceof DeclarationError)) throw error;
+    warnings.push(
+      `Its export "${name}" is ignored: ${error.message} If it is not meant for Bulkhead, give it another name.`,
+    );
+    return undefined;
+  }
+}
+
+/** The bounds are those of the same keys in `settings.json`. */
+function readLimits(declared: unknown): Limits {
+  const maxTimeout = 24 * 24 * 60 * 60;
+  const limits = checkKeys(
+    declared,
+    {
+      timeout: [
+        (value) => typeof value === 'number' && value > 0 && value <= maxTimeout,
+        `a number of seconds above 0, and at most ${maxTimeout}`,
+      ],
+      memory_mb: [
+        (value) => Number.isSafeInteger(value) && (value as number) >= 16,
+        'a whole number, at least 16',
+      ],
+      isolation: [(value) => value === 'thread' || value === 'process', "'thread' or 'process'"],
+    },
+    'limits',
+  );
+  return Object.fromEntries(Object.entries(limits).filter(([, value]) => value !== undefined));
+}
+
 /** Any code is allowed in `on`, so a near miss of a kind can only be warned of. */
-export function typosIn({ on = [] }: Manifest): string[] {
+function typosIn(on: string[] = []): string[] {
   return on.flatMap((word) => {
     const meant = nearest(word, KINDS);
     return meant && meant !== word ? [`Its "on" has "${word}". Did you mean the kind "${meant}"?`] : [];

@@ -3,20 +3,16 @@ import type { Bot } from '../../api/bot.js';
 import { DeclarationError } from '../../commands/declarations.js';
 import type { Fault } from '../../protocol/fault.js';
 import { JournalWriter } from '../../protocol/journal.js';
-import {
-  beatInterval,
-  Counter,
-  type HookResponse,
-  type Requests,
-  type ThreadSpec,
-  type ToThread,
-} from '../../protocol/messages.js';
+import { heartbeatIntervalMs, Counter } from '../../protocol/thread-health.js';
+import type { Requests, ToThread } from '../../protocol/thread-messages.js';
+import type { ThreadSpec } from '../../protocol/thread-spec.js';
+import type { HookResponse } from '../../protocol/web-hook.js';
 import { deferred, type Deferred } from '../../util/deferred.js';
 import { faultOf, overMemory } from '../faults.js';
 import { makeBot } from './bot.js';
 import { DaemonLink } from './daemon-link.js';
 import { Dispatcher } from './dispatcher.js';
-import { readExports, typosIn, type Callback, type LoadedModule } from './exports.js';
+import { readExports, type Callback, type LoadedModule } from './exports.js';
 import { fixTime } from './fixed-time.js';
 import { Heartbeat } from './heartbeat.js';
 import { LogForwarder } from './log-forwarder.js';
@@ -82,7 +78,7 @@ export class Runner {
     };
     this.link.onQuiet = () => this.change?.resolve();
     port.on('message', (message: ToThread) => this.receive(message));
-    this.heartbeat = new Heartbeat(beatInterval(spec), (late) => this.beat(late));
+    this.heartbeat = new Heartbeat(heartbeatIntervalMs(spec), (late) => this.beat(late));
     this.heartbeat.quicken();
     this.beat(0);
   }
@@ -93,7 +89,7 @@ export class Runner {
       const url = pathToFileURL(spec.bundle).href;
       const namespace = await this.task('Loading', () => import(url) as Promise<Record<string, unknown>>);
       this.module = readExports(namespace, spec);
-      for (const message of typosIn(this.module.manifest)) log.warn({ message });
+      for (const message of this.module.warnings) log.warn({ message });
       const exit = (): void => {
         this.pump.halt();
         link.post({ type: 'exit' });
