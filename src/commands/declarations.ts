@@ -1,22 +1,22 @@
 // Checks what a module declares, so that a mistake is refused at load and not at the first message.
 import type { Role } from '../api/commands.js';
 import { asRecord, isRecord } from '../util/json.js';
-import { nearest } from '../util/nearest.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 import { isRequired, type ArgSpec, type CommandSpec } from './spec.js';
 import { absentValue, expectation, readValue } from './values.js';
 
-/** Its message names the place and the remedy; a stack would add nothing. */
+/** A mistake in a module's exports. Its message names the place and the remedy, so it is shown without a stack. */
 export class DeclarationError extends Error {}
 
-type Check = [holds: (value: unknown) => boolean, expected: string];
+type Check = [isValid: (value: unknown) => boolean, expected: string];
 
 const isText = (value: unknown): value is string => typeof value === 'string';
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 const isWord = (value: unknown): boolean => isText(value) && /^\S+$/.test(value);
 const listOf =
-  (holds: Check[0]): Check[0] =>
+  (isValid: Check[0]): Check[0] =>
   (value) =>
-    Array.isArray(value) && value.every(holds);
+    Array.isArray(value) && value.every(isValid);
 const oneOf = (...choices: string[]): Check => [
   (value) => choices.includes(value as string),
   `one of ${choices.map((choice) => `'${choice}'`).join(', ')}`,
@@ -40,8 +40,8 @@ const ARG_TYPE = oneOf(
   'list',
 );
 
-export function checkValue(value: unknown, [holds, expected]: Check, place: string): void {
-  if (value !== undefined && !holds(value)) throw new DeclarationError(`"${place}" must be ${expected}.`);
+export function checkValue(value: unknown, [isValid, expected]: Check, place: string): void {
+  if (value !== undefined && !isValid(value)) throw new DeclarationError(`"${place}" must be ${expected}.`);
 }
 
 export function checkKeys(
@@ -64,8 +64,7 @@ export function checkKeys(
 }
 
 export function unknownKey(place: string, key: string, known: string[]): DeclarationError {
-  const meant = nearest(key, known);
-  const remedy = meant ? `Did you mean "${meant}"?` : `It may have: ${known.join(', ') || 'nothing'}.`;
+  const remedy = didYouMean(nearest(key, known)) || `It may have: ${known.join(', ') || 'nothing'}.`;
   return new DeclarationError(`${place} has an unknown key "${key}". ${remedy}`);
 }
 
@@ -157,8 +156,8 @@ function readCommand(name: string, declared: unknown, networks: string[], place:
   if (greedy)
     throw new DeclarationError(`"${place}.args.${greedy.name}" takes all that is left. Put it last.`);
   const letters = args.map(({ flag }) => flag).filter(isText);
-  const doubled = letters.find((letter, index) => letters.indexOf(letter) !== index);
-  if (doubled) throw new DeclarationError(`"${place}.args" uses the flag "-${doubled}" twice. Change one.`);
+  const repeated = letters.find((letter, index) => letters.indexOf(letter) !== index);
+  if (repeated) throw new DeclarationError(`"${place}.args" uses the flag "-${repeated}" twice. Change one.`);
   const lowered = (words: unknown): string[] | undefined =>
     words === undefined ? undefined : ([words].flat() as string[]).map((word) => word.toLowerCase());
   return {
@@ -194,8 +193,8 @@ export function readSettings(
   const specs = readArgs(declared, 'settings');
   const names = specs.map((spec) => spec.name);
   const place = `In settings.json, "modules.${module}.settings`;
-  const stray = Object.keys(given).find((key) => !names.includes(key));
-  if (stray !== undefined) throw unknownKey(`${place}"`, stray, names);
+  const unknown = Object.keys(given).find((key) => !names.includes(key));
+  if (unknown !== undefined) throw unknownKey(`${place}"`, unknown, names);
   const valueOf = (spec: ArgSpec): unknown => {
     const value = Object.hasOwn(given, spec.name) ? given[spec.name] : undefined;
     if (value == null && !isRequired(spec)) return absentValue(spec);

@@ -3,7 +3,7 @@ import { flagName, isRequired, type ArgSpec } from './spec.js';
 import { absentValue, expectation, readValue, type Value } from './values.js';
 import type { Words } from './words.js';
 
-/** What the asker typed wrongly. Its message is for them. */
+/** A mistake in a command's arguments. Its message is the reply to whoever typed them. */
 export class UsageError extends Error {}
 
 /** A phone turns two hyphens into a dash. A digit after a hyphen is a negative number. */
@@ -26,7 +26,7 @@ export function parseArgs(args: readonly ArgSpec[], words: Words): Record<string
       const match = flags.length > 0 && !word.quoted ? FLAG.exec(word.text) : null;
       if (!match) return true;
       if (word.text === '--') flags = [];
-      const [typed, dashes, , name = '', equals] = match;
+      const [matched, dashes, , name = '', equals] = match;
       const long = `--${name.toLowerCase()}`;
       const flag = flags.find((arg) =>
         dashes === '-' ? arg.flag === name : long === flagName(arg) || long === `--${arg.name.toLowerCase()}`,
@@ -35,9 +35,9 @@ export function parseArgs(args: readonly ArgSpec[], words: Words): Record<string
         if (textFollows) return true;
         throw new UsageError(`There is no option ${quote(word.text)}.`);
       }
-      words.skip(typed.length);
+      words.skip(matched.length);
       if (!flag) continue;
-      const isLeftEmpty = equals && word.text === typed;
+      const isLeftEmpty = equals && word.text === matched;
       if (flag.type === 'boolean' && !equals) values[flag.name] = true;
       else if (words.peek() && !isLeftEmpty) values[flag.name] = checked(flag, takeOne(flag, words));
       else throw new UsageError(`${flagName(flag)} needs ${expectation(flag)}.`);
@@ -64,7 +64,7 @@ export function parseArgs(args: readonly ArgSpec[], words: Words): Record<string
       values[arg.name] = checked(arg, takeWords().join(' '));
     else values[arg.name] = checked(arg, takeOne(arg, words));
   }
-  // A command without arguments is not fussy: "!ping please" is a ping.
+  // A command without arguments ignores further words, so "!ping please" is a ping.
   if (args.length > 0 && readFlags(false))
     throw new UsageError(`${quote(words.peek()!.text)} is one word too many.`);
   return values;
@@ -85,10 +85,10 @@ function takeOne(arg: ArgSpec, words: Words): string {
   return rest.slice(0, duration.length);
 }
 
-function checked(arg: ArgSpec, typed: string | string[]): Value {
-  const value = readValue(arg, typed);
+function checked(arg: ArgSpec, input: string | string[]): Value {
+  const value = readValue(arg, input);
   if (value !== undefined) return value;
   throw new UsageError(
-    `${arg.flag ? flagName(arg) : `<${arg.name}>`} must be ${expectation(arg)}, not ${quote([typed].flat().join(' '))}.`,
+    `${arg.flag ? flagName(arg) : `<${arg.name}>`} must be ${expectation(arg)}, not ${quote([input].flat().join(' '))}.`,
   );
 }

@@ -17,6 +17,7 @@ export interface CommandSpec {
   hidden: boolean;
   where: { direct?: boolean; networks?: string[]; chats?: string[] };
   subcommands: CommandSpec[];
+  /** It has a `run` of its own, and not only subcommands. */
   runs: boolean;
 }
 

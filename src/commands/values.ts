@@ -57,7 +57,7 @@ export function readValue(arg: ArgSpec, given: unknown): Value | undefined {
   return size >= (arg.min ?? -Infinity) && size <= (arg.max ?? Infinity) ? value : undefined;
 }
 
-/** Completes "… must be". */
+/** Describes a valid value, in words that follow "must be". */
 export function expectation({ type, choices, min, max }: ArgSpec): string {
   if (choices) return `one of ${choices.join(', ')}`;
   const [what, unit] = {

@@ -6,7 +6,7 @@ for (const [openers, closers] of [
   ['«', '»'],
   ['「', '」'],
 ] as const) {
-  // Only at the end of a word, so that an apostrophe inside one closes nothing.
+  // A closing quote counts only at the end of a word, so that an apostrophe inside a word closes nothing.
   for (const opener of openers) CLOSERS[opener] = new RegExp(`[${closers}](?=\\s|$)`);
 }
 
@@ -18,7 +18,7 @@ export interface Word {
 /** Reads a command's arguments word by word, keeping the rest as it was typed. */
 export class Words {
   private position = 0;
-  /** Remembered so that a line full of unclosed quotes is not searched again for each. */
+  /** Closing quotes that were not found, so that a line full of unclosed quotes is not searched again for each. */
   private readonly unclosed = new Set<RegExp>();
 
   constructor(private readonly line: string) {}

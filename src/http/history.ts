@@ -1,8 +1,8 @@
 import type { Status } from '../api/status.js';
 import type { Clock } from '../util/clock.js';
-import { BARS, RANGES, type Charts, type Range } from './snapshot.js';
+import { MAX_BARS, RANGES, type Charts, type Range } from './snapshot.js';
 
-const TICK = RANGES.minutes;
+const SAMPLE_INTERVAL_S = RANGES.minutes;
 
 /** Counters by the name of their account or module. */
 interface Sample {
@@ -10,7 +10,7 @@ interface Sample {
   modules: Map<string, { handled: number; handlingTime: number; errors: number }>;
 }
 
-/** Notes the counters at the start of every bar, so that the charts have a past when the page is opened. */
+/** Samples the counters at the start of every bar, so that the charts are already filled when the page is opened. */
 export class History {
   private readonly samples: Record<Range, Sample[]> = { minutes: [], hour: [], day: [] };
   private cancel?: () => void;
@@ -30,7 +30,7 @@ export class History {
     const now = this.sample();
     const samples = [...this.samples[range], now];
     const bars = (read: (sample: Sample) => number | undefined): number[] =>
-      growth(samples.map((sample) => read(sample) ?? 0));
+      increases(samples.map((sample) => read(sample) ?? 0));
     return {
       accounts: [...now.accounts.keys()].map((name) => ({
         name,
@@ -49,9 +49,9 @@ export class History {
   private tick(seconds: number): void {
     const sample = this.sample();
     for (const [range, samples] of Object.entries(this.samples)) {
-      if (seconds % RANGES[range as Range] === 0 && samples.push(sample) > BARS) samples.shift();
+      if (seconds % RANGES[range as Range] === 0 && samples.push(sample) > MAX_BARS) samples.shift();
     }
-    this.cancel = this.clock.after(TICK * 1000, () => this.tick(seconds + TICK));
+    this.cancel = this.clock.after(SAMPLE_INTERVAL_S * 1000, () => this.tick(seconds + SAMPLE_INTERVAL_S));
   }
 
   private sample(): Sample {
@@ -65,7 +65,7 @@ export class History {
   }
 }
 
-/** A counter that falls has begun again: its module was deleted and put back. */
-function growth(counts: number[]): number[] {
+/** The increase between samples. A counter that falls was reset, because its module was deleted and put back. */
+function increases(counts: number[]): number[] {
   return counts.slice(1).map((count, before) => (count < counts[before]! ? count : count - counts[before]!));
 }

@@ -2,17 +2,18 @@ import type { HookResponse } from '../protocol/messages.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import type { Supervisor } from '../supervisor/supervisor.js';
 import { sleep, type Clock } from '../util/clock.js';
-import { Refusal, requireMethod, type Exchange, type Reply } from './exchange.js';
+import { HttpError, requireMethod, type HttpRequest, type Reply } from './request.js';
 
-/** The bytes that one module's requests in hand may weigh: 64 of the largest, or 256 small ones. */
-const MOST_IN_FLIGHT = 64 * 1024 * 1024;
-const LEAST_WEIGHT = 256 * 1024;
+/** The total size of one module's unanswered requests: 64 of the largest, or 256 small ones. */
+const MAX_IN_FLIGHT_BYTES = 64 * 1024 * 1024;
+/** A smaller request counts as this size, which limits their number too. */
+const MIN_REQUEST_BYTES = 256 * 1024;
 /** Many senders never try again, so a request waits this long for a module that is loading or restarting. */
-const LOAD_PATIENCE = 5000;
-const LOAD_POLL = 25;
+const LOAD_TIMEOUT_MS = 5000;
+const LOAD_POLL_MS = 25;
 
-/** These describe one connection, and are the server's to write. */
-const FRAMING = new Set([
+/** These headers describe the connection, so the server sets them and a module may not. */
+const CONNECTION_HEADERS = new Set([
   'connection',
   'content-length',
   'keep-alive',
@@ -21,9 +22,9 @@ const FRAMING = new Set([
   'upgrade',
 ]);
 /** Gives a module's page an origin of its own, so that no script in it can read the dashboard's token. */
-const OWN_ORIGIN = 'sandbox allow-scripts allow-forms allow-popups allow-modals allow-downloads';
+const SANDBOX_POLICY = 'sandbox allow-scripts allow-forms allow-popups allow-modals allow-downloads';
 
-const unavailable = (message: string): Refusal => new Refusal(503, message, { 'retry-after': '5' });
+const unavailable = (message: string): HttpError => new HttpError(503, message, { 'retry-after': '5' });
 
 /** Hands requests under `/hooks/MODULE` to that module's `routes`. */
 export class Hooks {
@@ -35,61 +36,61 @@ export class Hooks {
     private readonly isDaemonToken: (authorization: string) => boolean,
   ) {}
 
-  async answer(exchange: Exchange, [name = '', ...rest]: string[]): Promise<Reply> {
+  async answer(request: HttpRequest, [name = '', ...rest]: string[]): Promise<Reply> {
     const module = this.supervisor.find(name);
-    if (!module) throw Refusal.notFound();
+    if (!module) throw HttpError.notFound();
     const count = (change: number): unknown =>
       this.inFlight.set(module, (this.inFlight.get(module) ?? 0) + change);
-    const weight = Math.max(exchange.largestSize, LEAST_WEIGHT);
-    if ((this.inFlight.get(module) ?? 0) + weight > MOST_IN_FLIGHT) {
+    const bytes = Math.max(request.maxBodyBytes, MIN_REQUEST_BYTES);
+    if ((this.inFlight.get(module) ?? 0) + bytes > MAX_IN_FLIGHT_BYTES) {
       throw unavailable('The module is busy. Try again soon.');
     }
-    count(weight);
+    count(bytes);
     try {
-      return await this.serve(module, exchange, `/${rest.join('/')}`);
+      return await this.serve(module, request, `/${rest.join('/')}`);
     } finally {
-      count(-weight);
+      count(-bytes);
     }
   }
 
-  private async serve(module: SupervisedModule, exchange: Exchange, path: string): Promise<Reply> {
-    // Spares a wrong address its upload. The version that answers may be a later one, with other routes.
-    if (module.manifest) routeFor(module, exchange, path);
-    const body = await exchange.body();
+  private async serve(module: SupervisedModule, request: HttpRequest, path: string): Promise<Reply> {
+    // Refuse an unknown route before the upload. It is looked up again below, since the module may reload meanwhile.
+    if (module.manifest) routeFor(module, request, path);
+    const body = await request.body();
     await this.untilRunning(module);
     const response = await module.workplace.serve({
-      route: routeFor(module, exchange, path),
-      method: exchange.method,
-      url: exchange.url.href,
-      headers: exchange.headers.filter(
+      route: routeFor(module, request, path),
+      method: request.method,
+      url: request.url.href,
+      headers: request.headers.filter(
         ([name, value]) => name !== 'authorization' || !this.isDaemonToken(value),
       ),
       body,
     });
-    if (!response) throw new Refusal(500, 'The module failed. The log says why.');
+    if (!response) throw new HttpError(500, 'The module failed. The log says why.');
     return replyFrom(response);
   }
 
   /** It polls, since `steady` covers neither compiling nor the pause after a crash. */
   private async untilRunning(module: SupervisedModule): Promise<void> {
-    const deadline = this.clock.monotonic() + LOAD_PATIENCE;
+    const deadline = this.clock.monotonic() + LOAD_TIMEOUT_MS;
     while (module.isResting || !module.workplace.thread) {
       if (module.isResting || this.clock.monotonic() >= deadline)
         throw unavailable('The module is not running.');
-      await sleep(this.clock, LOAD_POLL);
+      await sleep(this.clock, LOAD_POLL_MS);
     }
   }
 }
 
-function routeFor({ manifest }: SupervisedModule, exchange: Exchange, path: string): string {
+function routeFor({ manifest }: SupervisedModule, request: HttpRequest, path: string): string {
   const methods = (manifest?.routes ?? []).flatMap((route) => {
     const [method, routePath] = route.split(' ');
     return routePath === path ? method! : [];
   });
-  return `${requireMethod(exchange, methods)} ${path}`;
+  return `${requireMethod(request, methods)} ${path}`;
 }
 
 function replyFrom({ status, headers, body }: HookResponse): Reply {
-  const own = headers.filter(([name]) => !FRAMING.has(name));
-  return { status, headers: [...own, ['content-security-policy', OWN_ORIGIN]], body };
+  const own = headers.filter(([name]) => !CONNECTION_HEADERS.has(name));
+  return { status, headers: [...own, ['content-security-policy', SANDBOX_POLICY]], body };
 }

@@ -1,5 +1,5 @@
 import type { AccountStatus, ModuleStatus, Status } from '../api/status.js';
-import type { Reply } from './exchange.js';
+import type { Reply } from './request.js';
 
 /** A name that ends in `_total` is a counter, and any other a gauge. */
 type Table<T> = Record<string, [help: string, read: (subject: T) => number]>;
@@ -34,7 +34,7 @@ const PROCESS: Table<NodeJS.CpuUsage> = {
 
 /** The status in Prometheus's format. It is built anew for each scrape, so a deleted module leaves no series. */
 export async function metricsReply(status: Status): Promise<Reply> {
-  // Not a static import, which the bundler would hoist to the daemon's start.
+  // The import is dynamic, or the package would be loaded at every start of the daemon.
   const { Counter, Gauge, Registry } = await import('prom-client');
   const registry = new Registry();
   const add = <T>(table: Table<T>, subjects: T[], labelsOf: (subject: T) => Labels): void => {

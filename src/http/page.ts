@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { distFile } from '../util/package.js';
-import { Refusal, requireMethod, type Exchange, type Reply } from './exchange.js';
+import { HttpError, requireMethod, type HttpRequest, type Reply } from './request.js';
 
 const FILES = new Map([
   ['', { file: 'index.html', type: 'text/html' }],
@@ -20,10 +20,10 @@ const POLICY = [
 ].join('; ');
 
 /** The dashboard's own files. They hold no data, so they need no token. */
-export async function pageFile(exchange: Exchange): Promise<Reply> {
-  const found = FILES.get(exchange.path.join('/'));
-  if (!found) throw Refusal.notFound();
-  requireMethod(exchange, ['GET']);
+export async function pageFile(request: HttpRequest): Promise<Reply> {
+  const found = FILES.get(request.path.join('/'));
+  if (!found) throw HttpError.notFound();
+  requireMethod(request, ['GET']);
   const headers = {
     'content-type': `${found.type}; charset=utf-8`,
     'content-security-policy': POLICY,

@@ -3,38 +3,38 @@ import type { Daemon } from '../daemon/daemon.js';
 import { systemClock } from '../util/clock.js';
 import { messageOf, SetupError } from '../util/errors.js';
 import { apiReply } from './api.js';
-import { json, Refusal, requireMethod, type Exchange, type Reply } from './exchange.js';
+import { json, HttpError, requireMethod, type HttpRequest, type Reply } from './request.js';
 import { Hooks } from './hooks.js';
 import { Listener } from './listener.js';
 import { metricsReply } from './metrics.js';
 import { pageFile } from './page.js';
-import { Recorder } from './recorder.js';
+import { DashboardData } from './dashboard-data.js';
 import { generatedToken, Token } from './token.js';
 
-/** All that is served, and the address that it is served on. */
+/** The daemon's HTTP server: its routes, its token and the address that it listens on. */
 export class HttpService {
   private readonly hooks: Hooks;
-  private recorder?: Recorder;
+  private dashboard?: DashboardData;
   private token?: Token;
   private open?: { listener: Listener; host: string; port: number };
 
   constructor(private readonly daemon: Daemon) {
-    this.hooks = new Hooks(daemon.engine.supervisor, systemClock, (header) => this.admits(header));
+    this.hooks = new Hooks(daemon.engine.supervisor, systemClock, (header) => this.isAuthorized(header));
   }
 
-  /** Calls must not overlap. If the new address cannot be had, it keeps the old one and throws. */
+  /** Calls must not overlap. If it cannot listen on the new address, it keeps the old one and throws. */
   async apply({ host, port, token }: Settings['http']): Promise<void> {
     const old = this.open;
     if (port === null) {
       await this.close();
-      this.recorder?.stop();
-      this.recorder = undefined;
+      this.dashboard?.stop();
+      this.dashboard = undefined;
       return;
     }
-    this.recorder ??= new Recorder(this.daemon);
+    this.dashboard ??= new DashboardData(this.daemon);
     this.useToken(token);
     if (old?.host === host && old.port === port) return;
-    // The two may overlap, as 0.0.0.0 and 127.0.0.1 do, so the old one goes first.
+    // The two addresses may overlap, as 0.0.0.0 and 127.0.0.1 do, so the old one is closed first.
     await this.close();
     try {
       await this.listen(host, port);
@@ -48,7 +48,7 @@ export class HttpService {
   private useToken(configured: string | null): void {
     const { options, rootLogger, log } = this.daemon;
     if (configured !== null) return void (this.token = new Token(configured));
-    // Should the file be unusable, a withdrawn token must not go on working.
+    // The old token must stop working even if the token file turns out to be unusable.
     this.token = undefined;
     const { value, file } = generatedToken(options.dataFolder);
     rootLogger.secrets.addConfigured([value]);
@@ -58,7 +58,7 @@ export class HttpService {
 
   private async listen(host: string, port: number): Promise<void> {
     const { log } = this.daemon;
-    const listener = await Listener.open(host, port, (exchange) => this.answer(exchange), log);
+    const listener = await Listener.open(host, port, (request) => this.answer(request), log);
     this.open = { listener, host, port };
     log.info(`HTTP is listening on ${listener.url}`);
   }
@@ -68,29 +68,29 @@ export class HttpService {
     this.open = undefined;
   }
 
-  private admits(authorization: string | undefined): boolean {
-    return this.token?.isIn(authorization) ?? false;
+  private isAuthorized(authorization: string | undefined): boolean {
+    return this.token?.matches(authorization) ?? false;
   }
 
-  private async answer(exchange: Exchange): Promise<Reply> {
-    const [area, ...rest] = exchange.path;
-    if (area === 'hooks') return this.hooks.answer(exchange, rest);
+  private async answer(request: HttpRequest): Promise<Reply> {
+    const [area, ...rest] = request.path;
+    if (area === 'hooks') return this.hooks.answer(request, rest);
     if (area !== 'api' && area !== 'metrics') {
-      return area === 'healthz' && rest.length === 0 ? this.health(exchange) : pageFile(exchange);
+      return area === 'healthz' && rest.length === 0 ? this.health(request) : pageFile(request);
     }
-    if (!this.admits(exchange.header('authorization'))) {
+    if (!this.isAuthorized(request.header('authorization'))) {
       const remedy = 'Send "Authorization: Bearer TOKEN", with "http.token" or the generated token.';
-      throw new Refusal(401, `The token is missing or wrong. ${remedy}`, { 'www-authenticate': 'Bearer' });
+      throw new HttpError(401, `The token is missing or wrong. ${remedy}`, { 'www-authenticate': 'Bearer' });
     }
-    if (area === 'api') return apiReply(exchange, this.daemon.engine, this.recorder!);
-    if (rest.length > 0) throw Refusal.notFound();
-    requireMethod(exchange, ['GET']);
+    if (area === 'api') return apiReply(request, this.daemon.engine, this.dashboard!);
+    if (rest.length > 0) throw HttpError.notFound();
+    requireMethod(request, ['GET']);
     return metricsReply(this.daemon.engine.status());
   }
 
-  /** Open to anyone, so it names nothing. */
-  private health(exchange: Exchange): Reply {
-    requireMethod(exchange, ['GET']);
+  /** The health check needs no token, so its answer names no account. */
+  private health(request: HttpRequest): Reply {
+    requireMethod(request, ['GET']);
     const ok = this.daemon.engine.accounts.every((account) => account.isConnected);
     return json({ status: ok ? 'ok' : 'down' }, ok ? 200 : 503);
   }

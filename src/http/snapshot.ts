@@ -2,8 +2,8 @@
 import type { Status } from '../api/status.js';
 import type { LogEntry } from '../logging/log.js';
 
-export const LOG_TAIL = 300;
-export const BARS = 60;
+export const MAX_LOG_ENTRIES = 300;
+export const MAX_BARS = 60;
 /** The seconds that one bar covers in each range of the charts. */
 export const RANGES = { minutes: 5, hour: 60, day: 1440 };
 export type Range = keyof typeof RANGES;
@@ -15,7 +15,7 @@ export interface Charts {
 }
 
 /** What one module has waiting for one chat. */
-export interface Waiting {
+export interface OutboxGroup {
   account: string;
   module: string;
   chat: string;
@@ -35,6 +35,6 @@ export interface Snapshot {
   now: string;
   status: Status;
   charts: Charts;
-  outbox: Waiting[];
+  outbox: OutboxGroup[];
   log: NumberedEntry[];
 }

@@ -14,7 +14,7 @@ export class Token {
   }
 
   /** Whether an Authorization header carries it. Compared in constant time. */
-  isIn(authorization = ''): boolean {
+  matches(authorization = ''): boolean {
     const [scheme] = /^bearer +/i.exec(authorization) ?? [];
     return scheme !== undefined && timingSafeEqual(digestOf(authorization.slice(scheme.length)), this.digest);
   }

@@ -6,12 +6,12 @@ import { counted, period, timeOfDay } from './format.js';
 import { LogPane } from './log.js';
 import { moduleRows } from './modules.js';
 import { outboxTable } from './outbox.js';
-import { Refused, type Session } from './session.js';
-import { toneOf, verdictOn, type Tone, type Verdict } from './states.js';
+import { ApiError, type Session } from './session.js';
+import { toneOf, summaryOf, type Tone, type Summary } from './states.js';
 
-const POLL = 1000;
-const HIDDEN_POLL = 15_000;
-const NOTICE_TIME = { good: 4000, other: 15_000 };
+const POLL_MS = 1000;
+const HIDDEN_POLL_MS = 15_000;
+const NOTICE_MS = { good: 4000, other: 15_000 };
 
 /** All that is shown after signing in, kept up to date. */
 export class Board {
@@ -48,13 +48,13 @@ export class Board {
       .call<Snapshot>('GET', `dashboard?${query}`)
       .catch((error: Error) => error);
     if (poll !== this.polls) return;
-    if (answer instanceof Refused && answer.status === 401) return this.onWrongToken();
-    this.pollTimer = setTimeout(() => void this.refresh(), document.hidden ? HIDDEN_POLL : POLL);
+    if (answer instanceof ApiError && answer.status === 401) return this.onWrongToken();
+    this.pollTimer = setTimeout(() => void this.refresh(), document.hidden ? HIDDEN_POLL_MS : POLL_MS);
     this.root.classList.toggle('stale', answer instanceof Error);
-    if (answer instanceof Error) return this.showAbsence();
+    if (answer instanceof Error) return this.showUnreachable();
     this.show(answer);
     this.log.add(answer);
-    this.announce(verdictOn(answer));
+    this.showSummary(summaryOf(answer));
   }
 
   close(): void {
@@ -77,12 +77,12 @@ export class Board {
     byId('flush').ariaDisabled = String(snapshot.outbox.length === 0);
   }
 
-  private showAbsence(): void {
+  private showUnreachable(): void {
     const age = this.snapshot ? `What you see is from ${timeOfDay(this.snapshot.now)}. ` : '';
-    this.announce({ tone: 'bad', headline: 'The bot does not answer.', detail: `${age}Trying again…` });
+    this.showSummary({ tone: 'bad', headline: 'The bot does not answer.', detail: `${age}Trying again…` });
   }
 
-  private announce({ tone, headline, detail }: Verdict): void {
+  private showSummary({ tone, headline, detail }: Summary): void {
     patch(byId('verdict'), [h('p', { class: tone }, h('b', {}, headline), ` ${detail}`)]);
     document.title = tone === 'good' ? 'Bulkhead' : '(!) Bulkhead';
   }
@@ -111,7 +111,10 @@ export class Board {
     try {
       onDone(await this.session.call<T>('POST', path));
     } catch (error) {
-      this.notify('bad', error instanceof Refused ? error.message : 'The bot did not answer. Is it running?');
+      this.notify(
+        'bad',
+        error instanceof ApiError ? error.message : 'The bot did not answer. Is it running?',
+      );
     }
   }
 
@@ -119,6 +122,6 @@ export class Board {
     const notice = byId('notice');
     patch(notice, [h('p', { class: tone }, text)]);
     clearTimeout(this.noticeTimer);
-    this.noticeTimer = setTimeout(() => patch(notice, []), NOTICE_TIME[tone === 'good' ? tone : 'other']);
+    this.noticeTimer = setTimeout(() => patch(notice, []), NOTICE_MS[tone === 'good' ? tone : 'other']);
   }
 }

@@ -1,10 +1,10 @@
-import { BARS } from '../snapshot.js';
+import { MAX_BARS } from '../snapshot.js';
 import { h, type View } from './dom.js';
 
 const HEIGHT = 30;
-const PITCH = 4;
+const BAR_SPACING = 4;
 /** Keeps a single message visible beside a flood. */
-const LOWEST_BAR = 2;
+const MIN_BAR_HEIGHT = 2;
 
 export interface Chart {
   label: string;
@@ -26,9 +26,9 @@ export function chart({ label, figure, values, failures = [], format, colour }: 
     heights
       .map((value, index) => {
         if (value <= 0) return '';
-        const left = (BARS - heights.length + index) * PITCH;
-        const height = Math.max(LOWEST_BAR, Math.round((value / peak) * HEIGHT));
-        return `M${left} ${HEIGHT}v-${height}h${PITCH - 1}v${height}z`;
+        const left = (MAX_BARS - heights.length + index) * BAR_SPACING;
+        const height = Math.max(MIN_BAR_HEIGHT, Math.round((value / peak) * HEIGHT));
+        return `M${left} ${HEIGHT}v-${height}h${BAR_SPACING - 1}v${height}z`;
       })
       .join('');
   return h(
@@ -37,7 +37,7 @@ export function chart({ label, figure, values, failures = [], format, colour }: 
     h('figcaption', {}, h('span', { class: 'faint' }, label), ' ', h('b', {}, figure)),
     h(
       'svg',
-      { viewBox: `0 0 ${BARS * PITCH} ${HEIGHT}`, preserveAspectRatio: 'none', role: 'img' },
+      { viewBox: `0 0 ${MAX_BARS * BAR_SPACING} ${HEIGHT}`, preserveAspectRatio: 'none', role: 'img' },
       h(
         'title',
         {},

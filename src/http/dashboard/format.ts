@@ -21,7 +21,7 @@ export const between = (from: string, to: string): string =>
   period((Date.parse(to) - Date.parse(from)) / 1000);
 
 /** A short time, such as "0.4 ms". */
-export function moment(seconds: number): string {
+export function shortTime(seconds: number): string {
   if (seconds >= 1) return `${seconds.toFixed(1)} s`;
   return seconds < 0.0001 ? '< 0.1 ms' : `${(seconds * 1000).toFixed(seconds < 0.01 ? 1 : 0)} ms`;
 }

@@ -1,4 +1,4 @@
-import { LOG_TAIL, type NumberedEntry, type Snapshot } from '../snapshot.js';
+import { MAX_LOG_ENTRIES, type NumberedEntry, type Snapshot } from '../snapshot.js';
 import { byId, h, patch, type View } from './dom.js';
 import { dayOf, timeOfDay } from './format.js';
 
@@ -21,7 +21,7 @@ export class LogPane {
 
   add({ run, log }: Pick<Snapshot, 'run' | 'log'>): void {
     const fresh = log.map((entry) => ({ entry, day: dayOf(entry.time), view: line(entry, run) }));
-    this.lines = [...(run === this.run ? this.lines : []), ...fresh].slice(-LOG_TAIL);
+    this.lines = [...(run === this.run ? this.lines : []), ...fresh].slice(-MAX_LOG_ENTRIES);
     this.run = run;
     this.show();
   }
@@ -29,7 +29,7 @@ export class LogPane {
   private show(): void {
     const { pane } = this;
     const isFollowing = pane.scrollHeight - pane.scrollTop - pane.clientHeight < 8;
-    const lines = this.lines.filter(({ entry }) => this.passes(entry));
+    const lines = this.lines.filter(({ entry }) => this.matchesFilters(entry));
     const views = lines.flatMap(({ day, view }, index) =>
       day === lines[index - 1]?.day ? [view] : [h('p', { key: day, class: 'day faint' }, day), view],
     );
@@ -37,7 +37,7 @@ export class LogPane {
     if (isFollowing) pane.scrollTop = pane.scrollHeight;
   }
 
-  private passes({ level, source, message }: NumberedEntry): boolean {
+  private matchesFilters({ level, source, message }: NumberedEntry): boolean {
     if (this.problems.checked && level !== 'error' && level !== 'warn') return false;
     return `${source} ${message}`.toLowerCase().includes(this.search.value.trim().toLowerCase());
   }

@@ -2,7 +2,7 @@ import type { ModuleError, ModuleStatus } from '../../api/status.js';
 import type { Charts, Snapshot } from '../snapshot.js';
 import { chart, sum } from './chart.js';
 import { h, type View } from './dom.js';
-import { amount, between, counted, moment } from './format.js';
+import { amount, between, counted, shortTime } from './format.js';
 import { badge } from './states.js';
 
 /** @param busy The modules for which a request is under way. */
@@ -46,16 +46,16 @@ function moduleCharts({ handled, handlingTime, errors }: Charts['modules'][numbe
     }),
     chart({
       label: 'Time each',
-      figure: total > 0 ? moment(sum(handlingTime) / total) : '–',
+      figure: total > 0 ? shortTime(sum(handlingTime) / total) : '–',
       values: handled.map((count, bar) => count && handlingTime[bar]! / count),
-      format: moment,
+      format: shortTime,
       colour: 'second',
     }),
   ];
 }
 
 function counts({ queued, errors, crashes, dropped }: ModuleStatus): View {
-  const mishaps = [
+  const problems = [
     errors > 0 && counted(errors, 'error'),
     crashes > 0 && counted(crashes, 'crash', 'crashes'),
     dropped > 0 && `${amount(dropped)} dropped`,
@@ -64,7 +64,7 @@ function counts({ queued, errors, crashes, dropped }: ModuleStatus): View {
     'div',
     { class: 'counts' },
     h('p', {}, h('span', { class: 'faint' }, 'Queue'), ' ', h('b', {}, amount(queued))),
-    h('p', { class: 'mishaps' }, mishaps.filter(Boolean).join(', ')),
+    h('p', { class: 'mishaps' }, problems.filter(Boolean).join(', ')),
   );
 }
 

@@ -2,12 +2,12 @@ import type { Snapshot } from '../snapshot.js';
 import { h, type View } from './dom.js';
 import { amount, between } from './format.js';
 
-const MOST_ROWS = 50;
+const MAX_ROWS = 50;
 const COLUMNS = ['Account', 'Module', 'To', 'Messages', 'Expires'];
 
 export function outboxTable({ outbox, now }: Snapshot): View[] {
   if (outbox.length === 0) return [h('p', { class: 'empty' }, 'Nothing is waiting to be sent.')];
-  const rows = outbox.slice(0, MOST_ROWS).map(({ account, module, chat, messages, parts, expires }) => {
+  const rows = outbox.slice(0, MAX_ROWS).map(({ account, module, chat, messages, parts, expires }) => {
     const count = parts > messages ? `${amount(messages)} (${amount(parts)} parts)` : amount(messages);
     const cells = [account, module, chat || '–', count, `in ${between(now, expires)}`];
     return h(

@@ -1,7 +1,7 @@
 const KEY = 'bulkhead-token';
 
-/** The daemon has answered, and said no. */
-export class Refused extends Error {
+/** The daemon answered with an error status. */
+export class ApiError extends Error {
   constructor(
     readonly status: number,
     message: string,
@@ -39,15 +39,15 @@ export class Session {
 
   /** The path is relative, so that the page works under any prefix of a proxy. */
   async call<T>(method: 'GET' | 'POST', path: string): Promise<T> {
-    // No header could carry it, and `fetch` would fail as though the daemon were away.
-    if (/[^!-~]/.test(this.token)) throw new Refused(401, 'The token is wrong.');
+    // No header can carry such a token, and `fetch` would fail as though the daemon were down.
+    if (/[^!-~]/.test(this.token)) throw new ApiError(401, 'The token is wrong.');
     const response = await fetch(`api/${path}`, {
       method,
       headers: { authorization: `Bearer ${this.token}` },
       signal: AbortSignal.timeout(method === 'GET' ? 10_000 : 90_000),
     });
     const answer: unknown = await response.json();
-    if (!response.ok) throw new Refused(response.status, (answer as { error: string }).error);
+    if (!response.ok) throw new ApiError(response.status, (answer as { error: string }).error);
     return answer as T;
   }
 }

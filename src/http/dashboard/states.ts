@@ -3,8 +3,8 @@ import type { Snapshot } from '../snapshot.js';
 import { h, type View } from './dom.js';
 import { counted } from './format.js';
 
-/** An error is news for this long. */
-const RECENT = 10 * 60_000;
+/** The summary mentions a module's error for this long. */
+const RECENT_ERROR_MS = 10 * 60_000;
 
 export type Tone = 'good' | 'warn' | 'bad' | 'idle';
 
@@ -30,35 +30,35 @@ export function badge(subject: AccountStatus | ModuleStatus): View {
   return h('span', { class: `badge ${toneOf(subject)}` }, subject.state);
 }
 
-export interface Verdict {
+export interface Summary {
   tone: Tone;
   headline: string;
   detail: string;
 }
 
-/** The whole bot in one line. */
-export function verdictOn({ status: { accounts, modules }, now }: Snapshot): Verdict {
-  const troubled = [...accounts, ...modules].filter((each) => ['warn', 'bad'].includes(toneOf(each)));
-  if (troubled.length === 0) {
+/** Sums up the bot's state in one line. */
+export function summaryOf({ status: { accounts, modules }, now }: Snapshot): Summary {
+  const unhealthy = [...accounts, ...modules].filter((each) => ['warn', 'bad'].includes(toneOf(each)));
+  if (unhealthy.length === 0) {
     const running = modules.filter(({ state }) => state === 'running').length;
     const detail = `${counted(accounts.length, 'account')} connected, ${counted(running, 'module')} running.`;
-    const erring = modules
+    const withErrors = modules
       .filter(
         ({ state, lastError }) =>
-          state === 'running' && lastError && Date.parse(now) - Date.parse(lastError.time) < RECENT,
+          state === 'running' && lastError && Date.parse(now) - Date.parse(lastError.time) < RECENT_ERROR_MS,
       )
       .map(({ name }) => name);
-    return erring.length === 0
+    return withErrors.length === 0
       ? { tone: 'good', headline: 'All is well.', detail }
       : {
           tone: 'good',
           headline: 'Up and running.',
-          detail: `${detail} Recent errors in ${erring.join(', ')}.`,
+          detail: `${detail} Recent errors in ${withErrors.join(', ')}.`,
         };
   }
   return {
-    tone: troubled.some((each) => toneOf(each) === 'bad') ? 'bad' : 'warn',
+    tone: unhealthy.some((each) => toneOf(each) === 'bad') ? 'bad' : 'warn',
     headline: 'Needs a look.',
-    detail: `${troubled.map(({ name, state }) => `${name} ${state === 'failed' ? 'has' : 'is'} ${state}`).join(', ')}.`,
+    detail: `${unhealthy.map(({ name, state }) => `${name} ${state === 'failed' ? 'has' : 'is'} ${state}`).join(', ')}.`,
   };
 }

@@ -2,10 +2,16 @@ import { randomUUID } from 'node:crypto';
 import type { Daemon } from '../daemon/daemon.js';
 import { systemClock } from '../util/clock.js';
 import { History } from './history.js';
-import { LOG_TAIL, type NumberedEntry, type Range, type Snapshot, type Waiting } from './snapshot.js';
+import {
+  MAX_LOG_ENTRIES,
+  type NumberedEntry,
+  type Range,
+  type Snapshot,
+  type OutboxGroup,
+} from './snapshot.js';
 
-/** Keeps what the dashboard shows of the past: the charts and the end of the log. */
-export class Recorder {
+/** Collects what the dashboard shows. It keeps the charts' history and the latest log entries. */
+export class DashboardData {
   private readonly run = randomUUID();
   private readonly history: History;
   private readonly tail: NumberedEntry[] = [];
@@ -15,7 +21,7 @@ export class Recorder {
     this.history = new History(() => daemon.engine.status(), systemClock);
     let number = 0;
     this.stopListening = daemon.rootLogger.listen((entry) => {
-      if (this.tail.push({ ...entry, number: ++number }) > LOG_TAIL) this.tail.shift();
+      if (this.tail.push({ ...entry, number: ++number }) > MAX_LOG_ENTRIES) this.tail.shift();
     });
   }
 
@@ -36,8 +42,8 @@ export class Recorder {
     };
   }
 
-  private outbox(): Waiting[] {
-    const groups = new Map<string, Waiting>();
+  private outbox(): OutboxGroup[] {
+    const groups = new Map<string, OutboxGroup>();
     for (const { name: account, outbox } of this.daemon.engine.accounts) {
       for (const { module, lane: chat, parts, expires } of outbox.list()) {
         const key = JSON.stringify([account, module, chat]);
