@@ -2,6 +2,7 @@ import type { AccountStatus } from '../api/status.js';
 import type { AccountConfig } from '../config/types.js';
 import type { LogFactory } from '../logging/log.js';
 import type { Adapter, Caller, Inbound } from '../networks/adapter.js';
+import type { Capabilities } from '../networks/profile.js';
 import { ReconnectLoop } from '../networks/reconnect-loop.js';
 import { ADAPTER, Outbox, type Posting } from '../outbox/outbox.js';
 import { OutboxTable } from '../outbox/outbox-table.js';
@@ -11,7 +12,10 @@ import type { Storage } from '../storage/storage.js';
 import { settlesWithin, systemClock, type Clock } from '../util/clock.js';
 import { RefusedError, type FatalError } from '../util/errors.js';
 
-const LAST_PART_WAIT = 700;
+/** At a stop, the part in flight gets this long to be confirmed before the link is closed. */
+const SEND_GRACE_MS = 700;
+/** That part then gets this long to notice the closed link, so that its result is stored. */
+const CLOSE_GRACE_MS = 100;
 
 export interface AccountContext {
   storage: Storage;
@@ -25,6 +29,7 @@ export class Account {
   readonly name: string;
   readonly network: string;
   readonly adapter: Adapter;
+  readonly capabilities: Capabilities;
   readonly outbox: Outbox;
   private readonly loop: ReconnectLoop;
   private readonly sender: Sender;
@@ -33,18 +38,18 @@ export class Account {
 
   constructor(
     readonly config: AccountConfig,
-    surroundings: AccountContext,
+    context: AccountContext,
   ) {
-    const { storage, clock, logs } = surroundings;
+    const { storage, clock, logs } = context;
     this.name = config.name;
     this.network = config.network.name;
-    // With the network in the key, an account that is moved to another one starts afresh.
+    // The key includes the network, so that an account that is moved to another network starts afresh.
     const key = `${this.network}:${this.name}`;
     const log = logs.for(this.name);
     const state = storage.state(`account:${key}`);
     const receive = (frame: Inbound): void => {
       this.frames++;
-      surroundings.receive(this, frame);
+      context.receive(this, frame);
     };
     this.outbox = new Outbox(new OutboxTable(storage, key), clock, (module) =>
       module === ADAPTER ? log : logs.for(module),
@@ -58,6 +63,7 @@ export class Account {
       addSecret: (value) => logs.addSecret(value),
       send: (parts) => this.outbox.post({ module: ADAPTER, lane: '', parts }),
     });
+    this.capabilities = config.network.capabilities ?? this.adapter;
     this.sender = new Sender({
       outbox: this.outbox,
       adapter: this.adapter,
@@ -93,12 +99,12 @@ export class Account {
     this.loop.stopForGood(cause);
   }
 
-  /** What is unsent stays on disk. */
+  /** Disconnects. Unsent messages stay on disk. */
   async stop(): Promise<void> {
     const lastPart = this.sender.stop();
-    await settlesWithin(systemClock, LAST_PART_WAIT, lastPart);
+    await settlesWithin(systemClock, SEND_GRACE_MS, lastPart);
     this.loop.stop();
-    await settlesWithin(systemClock, LAST_PART_WAIT / 7, lastPart);
+    await settlesWithin(systemClock, CLOSE_GRACE_MS, lastPart);
   }
 
   get isConnected(): boolean {
@@ -116,9 +122,9 @@ export class Account {
     return { send: async (lane, parts, options) => this.post({ module, lane, parts, ...options }) };
   }
 
-  /** The one spelling of an id, for comparing. */
+  /** Case-folds an id where the network ignores case, so that ids can be compared. */
   fold(id: string): string {
-    return this.adapter.ignoresCase ? id.toLowerCase() : id;
+    return this.capabilities.ignoresCase ? id.toLowerCase() : id;
   }
 
   isAdmin(userId: string): boolean {

@@ -1,23 +1,23 @@
 import { CBuffer } from '../api/cbuffer.js';
 import type { Envelope } from '../protocol/envelope.js';
 
-const PER_CHAT = 200;
-/** In characters, over all chats. Past it, the chats that have been quiet longest are forgotten. */
-const BUDGET = 8_000_000;
-const ENTRY_OVERHEAD = 400;
+const MAX_MESSAGES_PER_CHAT = 200;
+/** Above this size, the chats that have been quiet longest are forgotten. */
+const MAX_TOTAL_CHARS = 8_000_000;
+const ENTRY_OVERHEAD_CHARS = 400;
 
 interface Entry {
   id: string;
   time: number;
-  /** The characters that it holds. */
+  /** The number of characters that the message holds. */
   length: number;
-  /** Most are never asked for, so they are not packed until then. */
+  /** Builds the envelope on demand, since most messages are never asked for. */
   envelope(): Envelope;
 }
 
-const sizeOf = (entry: Entry): number => entry.length + ENTRY_OVERHEAD;
+const sizeOf = (entry: Entry): number => entry.length + ENTRY_OVERHEAD_CHARS;
 
-/** The latest messages of each chat, in memory. Sorted by time, since a catch-up can bring old ones late. */
+/** The latest messages of each chat, in memory. They are sorted by time, since a catch-up can bring old ones late. */
 export class History {
   private readonly chats = new Map<string, CBuffer<Entry>>();
   private size = 0;
@@ -28,11 +28,11 @@ export class History {
     this.chats.set(chat, entries);
     entries.put(entry);
     this.size += sizeOf(entry);
-    if (entries.length() > PER_CHAT) this.size -= sizeOf(entries.delAt(0)!);
-    if (this.size > BUDGET) this.shrink();
+    if (entries.length() > MAX_MESSAGES_PER_CHAT) this.size -= sizeOf(entries.delAt(0)!);
+    if (this.size > MAX_TOTAL_CHARS) this.evictOldest();
   }
 
-  /** What its author took back must not live on here. */
+  /** Forgets a message that was deleted on the network. */
   remove(chat: string, id: string): void {
     this.chats.get(chat)?.filter((entry) => {
       if (entry.id === id) this.size -= sizeOf(entry);
@@ -47,9 +47,10 @@ export class History {
     return found;
   }
 
-  private shrink(): void {
+  private evictOldest(): void {
     for (const [chat, entries] of this.chats) {
-      while (this.size > BUDGET * 0.9 && entries.length() > 0) this.size -= sizeOf(entries.delAt(0)!);
+      while (this.size > MAX_TOTAL_CHARS * 0.9 && entries.length() > 0)
+        this.size -= sizeOf(entries.delAt(0)!);
       if (entries.length() > 0) return;
       this.chats.delete(chat);
     }

@@ -5,20 +5,21 @@ export interface Question {
   account: string;
   sender: string;
   chat: string;
-  /** Where a network has threads: the asking message. Replies to it, or to the bot's answers to it, count. */
+  /** On a network with threads, the id of the message that led to the question. An answer must reply to that
+   * message, or to one of the bot's replies to it. */
   thread?: string;
   answer(envelope: Envelope): void;
 }
 
-/** The questions that are waiting for an answer. Of several to one person in one chat, the oldest is answered. */
+/** The questions that are waiting for an answer. If one person has several in a chat, the oldest gets it. */
 export class Questions {
   private readonly open = new Map<string, Question[]>();
   private readonly listeners = new Map<string, Set<(envelope: Envelope) => void>>();
 
-  /** @param parentOf Gives the message that one of the bot's own was a reply to. */
+  /** @param parentOf Gives the id of the message that a message of the bot's replied to. */
   constructor(private readonly parentOf: (account: string, id: string) => string | undefined) {}
 
-  /** Returns the function that withdraws it. */
+  /** Returns a function that withdraws the question. */
   add(question: Question): () => void {
     const key = keyOf(question.account, question.sender);
     this.open.set(key, [...(this.open.get(key) ?? []), question]);
@@ -29,22 +30,22 @@ export class Questions {
     };
   }
 
-  /** Hears what is said in a chat, given by its folded id, without claiming it. Returns the function that stops. */
-  listen(account: string, chat: string, hear: (envelope: Envelope) => void): () => void {
+  /** Observes a chat's messages without claiming them. `chat` is a case-folded id. Returns a function that stops it. */
+  listen(account: string, chat: string, listener: (envelope: Envelope) => void): () => void {
     const key = keyOf(account, chat);
     const listeners = this.listeners.get(key) ?? new Set();
-    this.listeners.set(key, listeners.add(hear));
+    this.listeners.set(key, listeners.add(listener));
     return () => {
-      if (listeners.delete(hear) && listeners.size === 0) this.listeners.delete(key);
+      if (listeners.delete(listener) && listeners.size === 0) this.listeners.delete(key);
     };
   }
 
-  /** `chatKey` is the `keyOf` the account and the chat's folded id. */
-  overhear(chatKey: string, envelope: () => Envelope): void {
-    this.listeners.get(chatKey)?.forEach((hear) => hear(envelope()));
+  /** `chatKey` is the `keyOf` the account and the chat's case-folded id. */
+  notifyListeners(chatKey: string, envelope: () => Envelope): void {
+    this.listeners.get(chatKey)?.forEach((listener) => listener(envelope()));
   }
 
-  /** `sender` and `chat` are folded ids. */
+  /** `sender` and `chat` are case-folded ids. */
   find(account: string, sender: string, chat: string, replyTo?: string): Question | undefined {
     if (this.open.size === 0) return undefined;
     return this.open.get(keyOf(account, sender))?.find((question) => {

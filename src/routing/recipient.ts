@@ -4,11 +4,11 @@ import type { SharedBatch } from './shared-batch.js';
 /** A module, as routing sees it. */
 export interface Recipient {
   readonly name: string;
-  /** `undefined` while it first loads. It is then sent everything, and its thread picks what it wants. */
+  /** `undefined` during the first load. The module is then sent every frame, and its thread filters them. */
   readonly manifest: Manifest | undefined;
   /** `null` means every account. */
   readonly accounts: readonly string[] | null;
-  /** When its file was found to be gone. It may have been renamed, and then be its own rival for a moment. */
+  /** When the module's file disappeared. A renamed module briefly exists twice, which is no conflict to warn of. */
   readonly missingSince?: number;
   enqueue(batch: SharedBatch): void;
 }

@@ -1,15 +1,15 @@
 import { countOf, type Batch } from '../protocol/envelope.js';
 
 /** Roughly what the objects around a batch's text cost. */
-const OVERHEAD = 400;
+const OVERHEAD_BYTES = 400;
 
-/** A batch that one or more queues hold. It crosses to a host once, however many threads there read it. */
+/** A batch that one or more queues hold. It is sent to a host only once, however many threads there read it. */
 export class SharedBatch {
-  private static made = 0;
-  readonly id: number = SharedBatch.made++;
+  private static nextId = 0;
+  readonly id: number = SharedBatch.nextId++;
   readonly count: number;
   readonly bytes: number;
-  /** The hosts that keep a copy, and how to tell each that it is no longer needed. */
+  /** For each host that caches the batch, a function that tells the host to drop its copy. */
   readonly copies = new Map<object, () => void>();
 
   constructor(
@@ -17,7 +17,7 @@ export class SharedBatch {
     public holders = 1,
   ) {
     this.count = countOf(batch);
-    this.bytes = batch.text.length + batch.index.byteLength + OVERHEAD;
+    this.bytes = batch.text.length + batch.index.byteLength + OVERHEAD_BYTES;
   }
 
   release(): void {
