@@ -85,6 +85,9 @@ export interface Adapter {
    */
   transmit(payload: Json, attempt: Attempt): Promise<Receipt>;
 
+  /** How long the network remembers an `Attempt.key`, if not for ever. An idempotent part is not resent after that. */
+  readonly idempotencyWindowMs?: number;
+
   isModerator?(userId: string, chatId: string): boolean;
   /** Shows the bot as typing until `done` aborts. Failures are the adapter's to swallow. */
   typing?(chat: ChatRef, done: AbortSignal, caller: Caller): void;
@@ -132,6 +135,11 @@ export interface Inbound {
   replyContext?: Json;
   /** Fetched after a gap instead of arriving live. */
   caughtUp?: boolean;
+  /**
+   * Makes it a frame on request: only a module whose `on` lists this name, normally the frame's code, gets it.
+   * It runs no command, answers no question and stays out of the history.
+   */
+  onRequest?: string;
 }
 
 export interface Outgoing {
@@ -154,6 +162,11 @@ export interface Part {
   payload: Json;
   /** The network drops a duplicate with the same `Attempt.key`, so it is resent when its fate is unknown. */
   idempotent?: boolean;
+  /**
+   * For a raw frame; by default, its code. A module's raw frames go in order, but while one has to wait, those
+   * with another key overtake it.
+   */
+  orderingKey?: string;
 }
 
 export interface Attempt {

@@ -13,6 +13,8 @@ export interface Head {
   claimed: boolean;
   /** It is for the module's commands, not for its predicate or rules. */
   command: boolean;
+  /** The name that a module's `on` must list for the module to get this frame. */
+  onRequest?: string;
 }
 
 export interface Details {
@@ -104,7 +106,8 @@ export class BatchBuilder {
         known.account === head.account &&
         known.mentioned === head.mentioned &&
         known.claimed === head.claimed &&
-        known.command === head.command,
+        known.command === head.command &&
+        known.onRequest === head.onRequest,
     );
     return found === -1 ? this.heads.push(head) - 1 : found;
   }

@@ -11,6 +11,7 @@ import { batchOf, packDetails, type Envelope } from '../protocol/envelope.js';
 import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
 import { messageOf } from '../util/errors.js';
+import { didYouMean } from '../util/nearest.js';
 import { RecentMap } from '../util/recent-map.js';
 import { CommandTable } from './command-table.js';
 import { History } from './history.js';
@@ -20,12 +21,13 @@ import { serves, type Recipient } from './recipient.js';
 import { SharedBatch } from './shared-batch.js';
 import { Subscriptions } from './subscriptions.js';
 
-/** The name under which the daemon's own words are logged and take their turn in the outbox. */
+/** The module name that the daemon itself uses in the logs and the outbox. */
 export const DAEMON = 'bulkhead';
 
-type Said = Inbound & Required<Pick<Inbound, 'id' | 'time' | 'sender' | 'chat'>>;
+/** A `message` or `post`, with its id and time filled in. */
+type ChatFrame = Inbound & Required<Pick<Inbound, 'id' | 'time' | 'sender' | 'chat'>>;
 
-/** Decides who gets each frame: an awaited answer first, then a command, and whoever subscribes to it. */
+/** Decides who gets each frame: an awaited answer first, then a command, and every module that subscribes to it. */
 export class Router {
   readonly questions = new Questions((account, id) => this.parents.get(keyOf(account, id)));
   private readonly subscriptions = new Subscriptions();
@@ -35,7 +37,7 @@ export class Router {
   /** For each of the bot's recent replies, the message that it answered. */
   private readonly parents = new RecentMap<string, string>(5000);
   private readonly idPrefix = `${randomBytes(4).toString('hex')}-`;
-  private idsGiven = 0;
+  private idCounter = 0;
   private stillLoading: Recipient[] = [];
 
   constructor(
@@ -60,22 +62,22 @@ export class Router {
 
   receive(account: Account, frame: Inbound): void {
     const { kind, sender, chat, id } = frame;
-    if ((kind === 'message' || kind === 'post') && sender && chat) {
+    if ((kind === 'message' || kind === 'post') && sender && chat && frame.onRequest === undefined) {
       frame.id ??= this.newId();
       frame.time ??= this.clock.now();
-      return this.receiveSaid(account, frame as Said);
+      return this.receiveChatFrame(account, frame as ChatFrame);
     }
     if (kind === 'delete' && chat && id) this.history.remove(chatKey(account, chat.id), id);
-    if (this.subscriptions.wanted(account.name, frame.code, kind)) {
-      this.subscriptions.publish(this.wrap(account, frame, false));
+    if (this.subscriptions.wanted(account.name, frame)) {
+      this.subscriptions.publish(this.envelopeOf(account, frame, false));
     }
   }
 
-  /** For `Posting.onPart`: follows a message that the bot sends because of something that `sender` said. */
+  /** Makes the `onPart` callback for a message that `sender` caused. It informs the loop guard and open questions. */
   trackReply(account: Account, sender?: string, parent?: string): (receipt?: Receipt) => void {
     const key = sender === undefined ? undefined : keyOf(account.name, account.fold(sender));
     return (receipt) => {
-      if (receipt?.id && parent && account.adapter.threaded)
+      if (receipt?.id && parent && account.capabilities.threaded)
         this.parents.set(keyOf(account.name, receipt.id), parent);
       if (key && receipt) this.loopGuard.replied(key, receipt.id);
       else if (key) this.loopGuard.replying(key);
@@ -94,7 +96,7 @@ export class Router {
     );
   }
 
-  private receiveSaid(account: Account, frame: Said): void {
+  private receiveChatFrame(account: Account, frame: ChatFrame): void {
     const { id, time, sender, chat } = frame;
     if (this.isPaused(account, frame)) return;
     const isMessage = frame.kind === 'message';
@@ -102,21 +104,20 @@ export class Router {
       ? this.questions.find(account.name, account.fold(sender.id), account.fold(chat.id), frame.replyTo?.id)
       : undefined;
     const claimed = question !== undefined || (isMessage && this.routeCommand(account, frame));
-    const envelope = (): Envelope => this.wrap(account, frame, claimed);
+    const envelope = (): Envelope => this.envelopeOf(account, frame, claimed);
     const key = chatKey(account, chat.id);
-    // Its `json` holds about as much as `raw`.
+    // The frame's `json` is about as large as its `raw`.
     this.history.add(key, { id, time, envelope, length: 2 * frame.raw.length + (frame.text?.length ?? 0) });
-    if (!claimed) this.questions.overhear(key, envelope);
+    if (!claimed) this.questions.notifyListeners(key, envelope);
     question?.answer(envelope());
-    if (this.subscriptions.wanted(account.name, frame.code, frame.kind))
-      this.subscriptions.publish(envelope());
+    if (this.subscriptions.wanted(account.name, frame)) this.subscriptions.publish(envelope());
   }
 
-  private isPaused(account: Account, frame: Said): boolean {
+  private isPaused(account: Account, frame: ChatFrame): boolean {
     const { id } = frame.sender;
     if (account.isAdmin(id)) return false;
-    const verdict = this.loopGuard.check(keyOf(account.name, account.fold(id)), frame);
-    if (verdict === 'tripped') {
+    const result = this.loopGuard.check(keyOf(account.name, account.fold(id)), frame);
+    if (result === 'tripped') {
       const { rounds, pause } = this.settings().loop_guard;
       this.logs
         .for(account.name)
@@ -125,33 +126,33 @@ export class Router {
             'The setting is "loop_guard".',
         );
     }
-    return verdict !== 'pass';
+    return result !== 'pass';
   }
 
-  /** Says whether a command took it. */
-  private routeCommand(account: Account, frame: Said): boolean {
+  /** Queues the frame for the module whose command it names, and says whether there is one. */
+  private routeCommand(account: Account, frame: ChatFrame): boolean {
     const prefixes = this.prefixes(account);
-    const line = readCommandLine(frame, prefixes);
+    const line = parseCommandLine(frame, prefixes);
     if (!line) return false;
     const asker = askerOf(account, frame.sender.id, frame.chat);
     const { name, argsAt } = line;
     const invocation = { name, argsAt, prefix: line.prefix ?? prefixes[0] ?? '', roles: asker.roles };
-    const claim = this.commands.find(name, account.name, asker);
-    const takers = claim
-      ? [claim.module]
+    const registration = this.commands.find(name, account.name, asker);
+    const recipients = registration
+      ? [registration.module]
       : this.stillLoading.filter((module) => serves(module, account.name));
-    for (const module of takers) {
+    for (const module of recipients) {
       this.subscriptions.flush(module);
-      module.enqueue(new SharedBatch(batchOf([this.wrap(account, frame, true, invocation)])));
+      module.enqueue(new SharedBatch(batchOf([this.envelopeOf(account, frame, true, invocation)])));
     }
-    if (!claim && frame.chat.direct && line.prefix) {
+    if (!registration && frame.chat.direct && line.prefix) {
       const meant = this.commands.suggest(name, account.name, asker);
-      if (meant) this.reply(account, frame, `Did you mean ${line.prefix}${meant}?`);
+      if (meant) this.reply(account, frame, didYouMean(line.prefix + meant, String));
     }
-    return claim !== undefined;
+    return registration !== undefined;
   }
 
-  private reply(account: Account, { id, sender, chat, replyContext }: Said, text: string): void {
+  private reply(account: Account, { id, sender, chat, replyContext }: ChatFrame, text: string): void {
     try {
       const inReplyTo = { id, sender, context: replyContext };
       const parts = account.adapter.compose({ target: { chat }, spans: [{ text }], files: [], inReplyTo });
@@ -171,17 +172,27 @@ export class Router {
   }
 
   private newId(): string {
-    return this.idPrefix + this.idsGiven++;
+    return this.idPrefix + this.idCounter++;
   }
 
-  private wrap(account: Account, frame: Inbound, claimed: boolean, invocation?: Invocation): Envelope {
-    const { code, kind, chat } = frame;
+  private envelopeOf(account: Account, frame: Inbound, claimed: boolean, invocation?: Invocation): Envelope {
+    const { code, kind, chat, onRequest } = frame;
     const id = frame.id ?? this.newId();
     const time = frame.time ?? this.clock.now();
     const mentioned = frame.mentioned === true || chat?.direct === true;
     const command = invocation !== undefined;
+    const head = {
+      account: account.name,
+      network: account.network,
+      code,
+      kind,
+      mentioned,
+      claimed,
+      command,
+      onRequest,
+    };
     return {
-      head: { account: account.name, network: account.network, code, kind, mentioned, claimed, command },
+      head,
       raw: frame.raw,
       json: frame.jsonAt ?? JSON.stringify(frame.json) ?? '{}',
       text: frame.text ?? '',
@@ -200,7 +211,7 @@ function askerOf(account: Account, senderId?: string, chat?: ChatRef): Asker {
   return { network: account.network, chat, roles };
 }
 
-function readCommandLine(
+function parseCommandLine(
   { text = '', addressed }: Inbound,
   prefixes: string[],
 ): { name: string; prefix?: string; argsAt: number } | undefined {

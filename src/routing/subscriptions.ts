@@ -1,13 +1,18 @@
-import { BatchBuilder, type Envelope } from '../protocol/envelope.js';
+import { BatchBuilder, type Envelope, type Head } from '../protocol/envelope.js';
 import { serves, type Recipient } from './recipient.js';
 import { SharedBatch } from './shared-batch.js';
 
-/** Just under the size from which V8 gives a string pages of its own. */
-const BATCH_LENGTH = 120 * 1024;
+/** This keeps a batch's string out of V8's large-object space, where allocation is slow. */
+const MAX_BATCH_CHARS = 120 * 1024;
+
+/** What decides whether a module's `on` selects a frame. */
+type Selector = Pick<Head, 'code' | 'kind' | 'onRequest'>;
 
 /** Modules that want the same messages, and so can share their batches. */
 interface Group {
   on: Set<string> | undefined;
+  /** The members' `on` is not known yet, so their threads do the filtering. */
+  loading: boolean;
   accounts: readonly string[] | null;
   members: Recipient[];
   open?: BatchBuilder;
@@ -16,7 +21,7 @@ interface Group {
 /** Batches messages for the modules that have a predicate or rules. A batch closes when the event loop turns. */
 export class Subscriptions {
   private groups: Group[] = [];
-  private flushPlanned = false;
+  private flushScheduled = false;
 
   update(recipients: Recipient[]): void {
     this.flush();
@@ -24,41 +29,49 @@ export class Subscriptions {
     for (const recipient of recipients) {
       const { manifest, accounts } = recipient;
       if (manifest?.watches === false) continue;
-      const key = JSON.stringify([manifest?.on?.toSorted(), accounts]);
+      const key = JSON.stringify([manifest?.on?.toSorted(), accounts, !manifest]);
       if (!groups.has(key))
-        groups.set(key, { on: manifest?.on && new Set(manifest.on), accounts, members: [] });
+        groups.set(key, {
+          on: manifest?.on && new Set(manifest.on),
+          loading: !manifest,
+          accounts,
+          members: [],
+        });
       groups.get(key)!.members.push(recipient);
     }
     this.groups = [...groups.values()];
   }
 
-  wanted(account: string, code: string, kind: string): boolean {
-    return this.groups.some((group) => wants(group, account, code, kind));
+  wanted(account: string, frame: Selector): boolean {
+    return this.groups.some((group) => wants(group, account, frame));
   }
 
   publish(envelope: Envelope): void {
-    const { account, code, kind } = envelope.head;
+    const { head } = envelope;
     for (const group of this.groups) {
-      if (!wants(group, account, code, kind)) continue;
+      if (!wants(group, head.account, head)) continue;
       group.open ??= new BatchBuilder();
-      if (group.open.add(envelope).length >= BATCH_LENGTH) close(group);
+      if (group.open.add(envelope).length >= MAX_BATCH_CHARS) close(group);
     }
-    if (this.flushPlanned) return;
-    this.flushPlanned = true;
+    if (this.flushScheduled) return;
+    this.flushScheduled = true;
     setImmediate(() => {
-      this.flushPlanned = false;
+      this.flushScheduled = false;
       this.flush();
     });
   }
 
-  /** For one module only, where something else is about to join its queue and must not overtake. */
+  /** Closes the open batches. Give a `recipient` before queueing something else for it, to keep its messages in order. */
   flush(recipient?: Recipient): void {
     for (const group of this.groups) if (!recipient || group.members.includes(recipient)) close(group);
   }
 }
 
-function wants(group: Group, account: string, code: string, kind: string): boolean {
-  return (!group.on || group.on.has(code) || group.on.has(kind)) && serves(group, account);
+function wants(group: Group, account: string, { code, kind, onRequest }: Selector): boolean {
+  const { on, loading } = group;
+  if (!serves(group, account)) return false;
+  if (onRequest !== undefined) return loading || on?.has(onRequest) === true;
+  return !on || on.has(code) || on.has(kind);
 }
 
 function close(group: Group): void {
