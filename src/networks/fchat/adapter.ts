@@ -16,8 +16,8 @@ import { ERR, LoginRefusedError } from './server-errors.js';
 import { Site } from './site.js';
 import { FloodTimers } from './timers.js';
 
-/** In seconds. A later notice would only mislead. */
-const TYPING_EXPIRES = 10;
+/** A typing notice that has waited longer than this is dropped, because it would mislead. */
+const TYPING_EXPIRY_S = 10;
 
 export class FChatAdapter implements Adapter {
   readonly ignoresCase = true;
@@ -87,7 +87,7 @@ export class FChatAdapter implements Adapter {
     } catch (error) {
       if (!(joining && error instanceof RefusedError && error.status === ERR.alreadyInRoom)) throw error;
     } finally {
-      if (joining) this.membership.settle(asString(command.json?.channel));
+      if (joining) this.membership.finishJoin(asString(command.json?.channel));
     }
     return {};
   }
@@ -104,7 +104,7 @@ export class FChatAdapter implements Adapter {
         .send(chat.id, [commandPart('TPN', { character: chat.id, status })], { expires })
         .catch(() => undefined);
     };
-    show('typing', TYPING_EXPIRES);
+    show('typing', TYPING_EXPIRY_S);
     done.addEventListener('abort', () => show('clear'), { once: true });
   }
 
@@ -134,26 +134,26 @@ export class FChatAdapter implements Adapter {
         break;
       case 'JCH':
       case 'LCH':
-        if (this.roster.isSelf(frame.sender!.id)) this.membership.follow(frame);
+        if (this.roster.isSelf(frame.sender!.id)) this.membership.update(frame);
         break;
       case 'CKU':
       case 'CBU':
       case 'CTU':
-        if (this.roster.isSelf(asString(json.character))) this.membership.follow(frame);
+        if (this.roster.isSelf(asString(json.character))) this.membership.update(frame);
         break;
       case 'VAR':
-        this.learnLimit(asString(json.variable), json.value);
+        this.updateLimit(asString(json.variable), json.value);
     }
     this.context.receive(frame);
   }
 
   /** Limits are stored because a message may be split before the next login. */
-  private learnLimit(variable: string, value: unknown): void {
+  private updateLimit(variable: string, value: unknown): void {
     if (!Object.hasOwn(DEFAULT_LIMITS, variable)) return;
     const name = variable as keyof Limits;
     const limit = typeof value === 'string' ? Number.parseFloat(value) : value;
-    const least = name.endsWith('_max') ? 1 : 0;
-    if (typeof limit !== 'number' || !Number.isFinite(limit) || limit < least || limit === this.limits[name])
+    const min = name.endsWith('_max') ? 1 : 0;
+    if (typeof limit !== 'number' || !Number.isFinite(limit) || limit < min || limit === this.limits[name])
       return;
     this.limits[name] = limit;
     this.context.state.set('limits', this.limits);

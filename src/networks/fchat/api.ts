@@ -4,13 +4,13 @@ import { isRecord } from '../../util/json.js';
 import type { Caller } from '../adapter.js';
 import { readContent } from '../content.js';
 import { commandPart, refuseFiles } from './compose.js';
-import { LONGEST_STATUS, type Fields, type Limits } from './protocol.js';
+import { MAX_STATUS_BYTES, type Fields, type Limits } from './protocol.js';
 import type { FChatApi, FChatRoom } from './public-types.js';
 import { render } from './render.js';
 import type { Room, Roster } from './roster.js';
 import type { Site } from './site.js';
 
-/** The same functions, promising nothing about their arguments. */
+/** The API's functions with `unknown` arguments, so that the compiler makes each one check them. */
 type Unchecked<Api> = {
   [Name in keyof Api]: Api[Name] extends (...args: never[]) => Promise<infer Result>
     ? (...args: unknown[]) => Result | Promise<Result>
@@ -47,11 +47,11 @@ export function createApi({ site, roster, limits }: ApiSources, caller: Caller):
     ticket: async () => ({ account: site.account, ticket: await site.ticket() }),
 
     character: (name) => roster.character(idOf(name, 'character')),
-    // No room or character has a "#" in its id, so waiting for this timer holds up no chat.
+    // Statuses and ads wait for timers, so they get lanes of their own. No chat's id has a "#".
     setStatus: (status, message = '') =>
       send('#status', 'STA', {
         status: oneOf(status, "A bot's status", ['online', 'busy', 'dnd', 'idle', 'away']),
-        statusmsg: fitted(message, 'A status message', LONGEST_STATUS),
+        statusmsg: renderUnsplit(message, 'A status message', MAX_STATUS_BYTES),
       }),
 
     async join(room) {
@@ -65,7 +65,7 @@ export function createApi({ site, roster, limits }: ApiSources, caller: Caller):
     advertise: (room, ad) =>
       send(`#ad ${roomId(room)}`, 'LRP', {
         channel: roomId(room),
-        message: fitted(ad, 'An ad', limits.lfrp_max),
+        message: renderUnsplit(ad, 'An ad', limits.lfrp_max),
       }),
 
     invite: (room, character) => moderate('CIU', room, character),
@@ -74,7 +74,7 @@ export function createApi({ site, roster, limits }: ApiSources, caller: Caller):
     unban: (room, character) => moderate('CUB', room, character),
     timeout: (room, character, seconds) => moderate('CTU', room, character, { length: minutesOf(seconds) }),
     setDescription: (room, description) =>
-      inRoom('CDS', room, { description: fitted(description, 'A description', limits.cds_max) }),
+      inRoom('CDS', room, { description: renderUnsplit(description, 'A description', limits.cds_max) }),
 
     addOp: (room, character) => moderate('COA', room, character),
     removeOp(room, character) {
@@ -117,8 +117,8 @@ function minutesOf(seconds: unknown): number {
   throw new RefusedError('A time-out needs its length: a number of seconds above 0.');
 }
 
-/** For text that cannot be split. */
-function fitted(content: unknown, what: string, limit: number): string {
+/** Renders text that must fit in one frame, such as a status message, and refuses it if it is too long. */
+function renderUnsplit(content: unknown, what: string, limit: number): string {
   const { spans, files } = readContent(content);
   refuseFiles(files);
   const text = render(spans);

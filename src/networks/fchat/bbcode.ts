@@ -50,13 +50,16 @@ export function plainText(text: string): string {
     }
     const opener = unclosed.pop();
     if (opener)
-      [pieces[opener.piece], pieces[piece]] = standIns(opener.tag, text.slice(opener.tag.end, tag.start));
+      [pieces[opener.piece], pieces[piece]] = replacementsFor(
+        opener.tag,
+        text.slice(opener.tag.end, tag.start),
+      );
   }
   return pieces.join('') + text.slice(position);
 }
 
 /** What takes the place of an opening tag and of its closer. */
-function standIns({ name, parameter }: Tag, content: string): [string, string] {
+function replacementsFor({ name, parameter }: Tag, content: string): [string, string] {
   if (name === 'eicon') return [':', ':'];
   if (name !== 'url' || !parameter || parameter === content) return ['', ''];
   return ['', content ? ` (${parameter})` : parameter];

@@ -1,9 +1,9 @@
-// What is queued for F-Chat, and the checks that it passes first.
+// Checks outgoing messages and commands, and turns them into parts for the outbox.
 import type { OutgoingFile } from '../../api/spans.js';
 import { RefusedError } from '../../util/errors.js';
 import { isRecord, parseJson, type Json } from '../../util/json.js';
 import type { Outgoing, Part } from '../adapter.js';
-import { formatFrame, isCode, LARGEST_FRAME, type Limits } from './protocol.js';
+import { formatFrame, isCode, MAX_FRAME_BYTES, type Limits } from './protocol.js';
 import { renderParts } from './render.js';
 
 /** A part's payload. It is stored in the outbox, so its shape is fixed. */
@@ -25,7 +25,7 @@ export function refuseFiles(files: OutgoingFile[]): void {
   if (files.length > 0) throw new RefusedError('F-Chat cannot carry files. Send a link to the file instead.');
 }
 
-/** Refuses whatever would cost the connection. */
+/** Makes the part for one command. Refuses a command that would make the server close the connection. */
 export function commandPart(code: string, fields?: unknown): Part {
   if (!isCode(code)) throw new RefusedError('An F-Chat command is three capital letters, such as "STA".');
   if (code === 'PIN' || code === 'IDN') {
@@ -34,16 +34,16 @@ export function commandPart(code: string, fields?: unknown): Part {
   if (fields === undefined || fields === null) return { payload: { code } };
   const json = parseJson(JSON.stringify(fields));
   if (!isRecord(json)) throw new RefusedError(`The fields of ${code} must be an object, or be left out.`);
-  if (Buffer.byteLength(formatFrame(code, json)) > LARGEST_FRAME) {
-    throw new RefusedError(`This ${code} is larger than F-Chat's limit of ${LARGEST_FRAME} bytes a frame.`);
+  if (Buffer.byteLength(formatFrame(code, json)) > MAX_FRAME_BYTES) {
+    throw new RefusedError(`This ${code} is larger than F-Chat's limit of ${MAX_FRAME_BYTES} bytes a frame.`);
   }
-  if (code === 'RLL' && !areDice(json.dice)) {
+  if (code === 'RLL' && !isDiceExpression(json.dice)) {
     throw new RefusedError('The dice must be written like "2d6+1", or be "bottle".');
   }
   return { payload: { code, json: json as Json } };
 }
 
-function areDice(dice: unknown): boolean {
+function isDiceExpression(dice: unknown): boolean {
   if (typeof dice !== 'string') return false;
   return dice === 'bottle' || dice.split(/[+-]/).every((term) => DICE_TERM.test(term.trim()));
 }

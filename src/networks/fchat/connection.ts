@@ -6,13 +6,12 @@ import type { AdapterContext } from '../adapter.js';
 import type { Link } from '../link.js';
 import { PendingRequests } from '../pending-requests.js';
 import { openSocket } from '../socket.js';
-import { decodeEntities, formatFrame, parseFrame, PIN_GAP, type Fields } from './protocol.js';
+import { decodeEntities, formatFrame, parseFrame, MIN_PIN_INTERVAL_MS, type Fields } from './protocol.js';
 import { describeError, ERR, linkFailure } from './server-errors.js';
 
 /** The server sends `PIN` every 30 s. */
-const LONGEST_SILENCE = 90_000;
-const PONG_TIMEOUT = 15_000;
-const MOST_WARNINGS = 10;
+const SILENCE_TIMEOUT_MS = 90_000;
+const PONG_TIMEOUT_MS = 15_000;
 
 export type FrameListener = (code: string, json: Fields, raw: string) => void;
 
@@ -21,14 +20,13 @@ export class Connection {
   private socket?: WebSocket;
   private readonly pongs: PendingRequests<void>;
   private readonly login = deferred();
-  /** As the server spelt it in `IDN`. */
+  /** The bot's name from the server's `IDN`, in lower case. */
   private character?: string;
   private loggedIn = false;
   private inFlight?: { refusal?: RefusedError };
   private pings = 0;
-  private pinOwed = false;
-  private lastPin = -Infinity;
-  private unreadable = 0;
+  private pinAnswerDue = false;
+  private lastPinAt = -Infinity;
 
   constructor(
     readonly link: Link,
@@ -43,13 +41,10 @@ export class Connection {
   async open(url: string, identity: Fields): Promise<void> {
     this.socket = await openSocket(url, this.link, {
       onText: (raw) => this.receive(raw),
-      onUnreadable: (error) => {
-        const level = ++this.unreadable > MOST_WARNINGS ? 'debug' : 'warn';
-        this.context.log[level](`Skipped a frame from F-Chat: ${error.message}.`);
-      },
+      log: this.context.log,
     });
     this.socket.on('pong', (data) => this.pongs.resolve(data.toString()));
-    this.link.failWhenSilent(LONGEST_SILENCE);
+    this.link.failWhenSilent(SILENCE_TIMEOUT_MS);
     this.socket.send(formatFrame('IDN', identity));
     await this.login.promise;
   }
@@ -61,7 +56,7 @@ export class Connection {
   async command(code: string, json?: Fields): Promise<void> {
     if (!this.socket || this.link.signal.aborted) throw new RetryError('F-Chat is not connected.', 0);
     const ping = String(++this.pings);
-    const pong = this.pongs.expect(ping, PONG_TIMEOUT, code);
+    const pong = this.pongs.expect(ping, PONG_TIMEOUT_MS, code);
     const flight: { refusal?: RefusedError } = {};
     this.inFlight = flight;
     this.socket.send(formatFrame(code, json));
@@ -69,12 +64,12 @@ export class Connection {
     try {
       await pong;
     } catch (error) {
-      // Not the link's own cause, whose class could tell the sender to try again.
+      // Throw a plain error: the link's own could be a RetryError, and the sender would then send a duplicate.
       if (!flight.refusal)
         throw new Error(`F-Chat may not have received it: ${messageOf(error)}`, { cause: error });
     } finally {
       this.inFlight = undefined;
-      if (this.pinOwed) this.answerPin();
+      if (this.pinAnswerDue) this.answerPin();
     }
     if (flight.refusal) throw flight.refusal;
   }
@@ -86,11 +81,11 @@ export class Connection {
     const { code, json } = frame;
     if (code === 'PIN') this.answerPin();
     else if (code === 'ERR') this.receiveError(Number(json.number), decodeEntities(asString(json.message)));
-    else if (!this.loggedIn) this.followLogin(code, json);
+    else if (!this.loggedIn) this.trackLogin(code, json);
     this.onFrame(code, json, raw);
   }
 
-  private followLogin(code: string, json: Fields): void {
+  private trackLogin(code: string, json: Fields): void {
     if (code === 'IDN') this.character = asString(json.character).toLowerCase();
     if (code !== 'NLN' || asString(json.identity).toLowerCase() !== this.character) return;
     this.loggedIn = true;
@@ -99,10 +94,10 @@ export class Connection {
 
   private answerPin(): void {
     // A frame that shares a packet with a ping stalls in the server, so nothing is written until the pong.
-    this.pinOwed = this.inFlight !== undefined;
+    this.pinAnswerDue = this.inFlight !== undefined;
     const now = this.context.clock.monotonic();
-    if (this.pinOwed || now - this.lastPin < PIN_GAP || this.link.signal.aborted) return;
-    this.lastPin = now;
+    if (this.pinAnswerDue || now - this.lastPinAt < MIN_PIN_INTERVAL_MS || this.link.signal.aborted) return;
+    this.lastPinAt = now;
     this.socket?.send('PIN');
   }
 
@@ -110,7 +105,7 @@ export class Connection {
     const failure = linkFailure(number, message, this.loggedIn);
     const said = describeError(number, message);
     if (failure) this.link.fail(failure);
-    // This one comes from the recipient's client, at any time after the message.
+    // "Ignored" comes from the recipient's client at any later time, so it is not about the command in flight.
     else if (number === ERR.ignored) this.context.log.info(said);
     else if (this.inFlight && !this.inFlight.refusal) this.inFlight.refusal = new RefusedError(said, number);
     else this.context.log.warn(`${said} It came too late to tell which command it was about.`);

@@ -30,7 +30,7 @@ export type Credentials = z.infer<typeof credentialsSchema>;
 
 export const chatUrl = (credentials: Credentials): string => credentials.url ?? CHAT_URL;
 
-/** Has no closing slash. A trial on loopback must never send its password to the real site. */
+/** The site's address, without a trailing slash. With a loopback chat server, the password stays on loopback. */
 export function siteUrl(credentials: Credentials): string {
   const chat = chatUrl(credentials);
   const fallback = isLoopback(chat) ? new URL(chat).origin.replace(/^ws/, 'http') : SITE_URL;

@@ -6,7 +6,7 @@ import { ROOM_REMEDIES } from './server-errors.js';
 
 /** The rooms that the bot should be in: those configured or joined since, less those it left or was put out of. */
 export class Membership {
-  /** Lower case → id. */
+  /** Room ids, keyed by their lower-case form. */
   private readonly wanted: Map<string, string>;
   private joining = new Set<string>();
 
@@ -21,8 +21,8 @@ export class Membership {
     return this.joining.has(id.toLowerCase());
   }
 
-  /** The server has answered a `JCH`, one way or the other. */
-  settle(id: string): void {
+  /** Call it when the server has accepted or refused a `JCH`. */
+  finishJoin(id: string): void {
     this.joining.delete(id.toLowerCase());
   }
 
@@ -42,8 +42,8 @@ export class Membership {
     }
   }
 
-  /** Takes in a frame about the bot's own place in a room. */
-  follow({ code, chat, sender }: Inbound): void {
+  /** Applies a frame which says that the bot joined a room, left it or was removed from it. */
+  update({ code, chat, sender }: Inbound): void {
     if (!chat) return;
     if (code === 'JCH') {
       this.wanted.set(chat.id.toLowerCase(), chat.id);

@@ -1,4 +1,4 @@
-// What both ends of an F-Chat connection agree on.
+// F-Chat's frame format, limits and timers, shared by the adapter and the loopback server.
 import { isRecord, parseJson } from '../../util/json.js';
 
 export type Fields = Record<string, unknown>;
@@ -16,18 +16,18 @@ export const DEFAULT_LIMITS = {
 
 export type Limits = typeof DEFAULT_LIMITS;
 
-/** The server drops a connection that sends more. */
-export const LARGEST_FRAME = 512 * 1024;
+/** The server closes a connection that sends a larger frame. */
+export const MAX_FRAME_BYTES = 512 * 1024;
 /** The server cuts a status message here, even inside a character. */
-export const LONGEST_STATUS = 255;
-/** Two `PIN`s closer than this, in milliseconds, cost a client its connection. */
-export const PIN_GAP = 10_000;
+export const MAX_STATUS_BYTES = 255;
+/** The server disconnects a client that sends two `PIN`s closer together than this. */
+export const MIN_PIN_INTERVAL_MS = 10_000;
 /** These commands share the `msg_flood` timer. */
 export const MESSAGE_CODES = new Set(['MSG', 'PRI', 'LRP', 'RLL']);
 /** Where a frame's JSON starts: behind three capitals and a space. */
-export const JSON_AT = 4;
+export const JSON_OFFSET = 4;
 
-/** A literal is compared by its address, and a slice letter by letter. */
+/** Swaps a sliced code for the interned literal, which V8 compares faster in every later `switch`. */
 const FREQUENT_CODES = new Map(['NLN', 'FLN', 'STA', 'MSG', 'LRP', 'JCH', 'LCH'].map((code) => [code, code]));
 
 export const isCode = (text: string): boolean => /^[A-Z]{3}$/.test(text);
@@ -36,12 +36,12 @@ export function formatFrame(code: string, json?: unknown): string {
   return json === undefined ? code : `${code} ${JSON.stringify(json)}`;
 }
 
-/** `undefined` where the text is no frame. A frame without JSON has no fields. */
+/** Returns `undefined` if the text is not a frame. A frame without JSON has no fields. */
 export function parseFrame(raw: string): { code: string; json: Fields } | undefined {
   const typed = raw.slice(0, 3);
   const code = FREQUENT_CODES.get(typed) ?? (isCode(typed) ? typed : undefined);
   if (!code || (raw.length > 3 && raw[3] !== ' ')) return undefined;
-  const json = raw.length > JSON_AT ? parseJson(raw.slice(JSON_AT)) : {};
+  const json = raw.length > JSON_OFFSET ? parseJson(raw.slice(JSON_OFFSET)) : {};
   return isRecord(json) ? { code, json } : undefined;
 }
 

@@ -12,7 +12,7 @@ export interface FChatCharacter {
   name: string;
   gender: string;
   status: FChatStatus;
-  /** BBCode. */
+  /** The status message, in BBCode. */
   statusMessage: string;
 }
 
@@ -20,10 +20,10 @@ export interface FChatCharacter {
 export interface FChatRoom {
   id: string;
   title: string;
-  /** BBCode. */
+  /** The description, in BBCode. */
   description: string;
   mode: FChatRoomMode;
-  /** Official rooms have none. */
+  /** The owner's name. Official rooms have no owner. */
   owner: string | null;
 }
 
@@ -81,7 +81,7 @@ export interface FChatApi {
    */
   character(name: CharacterRef): Promise<FChatCharacter | undefined>;
   /**
-   * Lasts until the next login. The message may have 255 bytes. The site does not allow bots to be `looking`.
+   * Sets the bot's status until the next login. The message may have 255 bytes. The site does not allow bots to be `looking`.
    *
    * @example
    * await bot.fchat.setStatus('online', 'Say !help');
@@ -95,7 +95,12 @@ export interface FChatApi {
    * if (msg.code === 'CIU' && msg.json.sender === 'Ada Wren') await bot.fchat.join(msg.json.name);
    */
   join(room: RoomRef): Promise<FChatRoom>;
-  /** @example await bot.fchat.leave(msg.chat); */
+  /**
+   * Leaves a room, and stays out of it after a reconnect.
+   *
+   * @example
+   * await bot.fchat.leave(msg.chat);
+   */
   leave(room: RoomRef): Promise<void>;
   /**
    * The rooms that the bot is in.
@@ -126,38 +131,84 @@ export interface FChatApi {
    */
   advertise(room: RoomRef, ad: Content): Promise<void>;
 
-  /** For ops. @example await bot.fchat.invite(room, msg.sender); */
+  /**
+   * Invites someone to a room, which lets them into a closed one. For ops.
+   *
+   * @example
+   * await bot.fchat.invite(room, msg.sender);
+   */
   invite(room: RoomRef, character: CharacterRef): Promise<void>;
-  /** For ops. @example await bot.fchat.kick(msg.chat, msg.sender); */
+  /**
+   * Removes someone from a room. For ops.
+   *
+   * @example
+   * await bot.fchat.kick(msg.chat, msg.sender);
+   */
   kick(room: RoomRef, character: CharacterRef): Promise<void>;
-  /** For ops. @example await bot.fchat.ban(msg.chat, 'Mallory'); */
+  /**
+   * Removes someone from a room and keeps them out. For ops.
+   *
+   * @example
+   * await bot.fchat.ban(msg.chat, 'Mallory');
+   */
   ban(room: RoomRef, character: CharacterRef): Promise<void>;
-  /** For ops. @example await bot.fchat.unban(msg.chat, 'Mallory'); */
+  /**
+   * Lifts a ban or a time-out. For ops.
+   *
+   * @example
+   * await bot.fchat.unban(msg.chat, 'Mallory');
+   */
   unban(room: RoomRef, character: CharacterRef): Promise<void>;
   /**
-   * For ops. The time is rounded up to whole minutes.
+   * Keeps someone out of a room for a while. For ops. The time is rounded up to whole minutes.
    *
    * @example
    * await bot.fchat.timeout(msg.chat, msg.sender, 600);
    */
   timeout(room: RoomRef, character: CharacterRef, seconds: number): Promise<void>;
-  /** For ops. @example await bot.fchat.setDescription(msg.chat, rich`${bold('Tonight:')} quiz`); */
+  /**
+   * Replaces a room's description. For ops.
+   *
+   * @example
+   * await bot.fchat.setDescription(msg.chat, rich`${bold('Tonight:')} quiz`);
+   */
   setDescription(room: RoomRef, description: Content): Promise<void>;
 
   /**
-   * For the owner. Spell someone who is offline exactly: an op appointed in the wrong case has no powers.
+   * Makes someone an op. For the owner. Spell someone who is offline exactly: an op appointed in the wrong case has
+   * no powers.
    *
    * @example
    * await bot.fchat.addOp(msg.chat, 'Ada Wren');
    */
   addOp(room: RoomRef, character: CharacterRef): Promise<void>;
-  /** For the owner. @example await bot.fchat.removeOp(msg.chat, 'Ada Wren'); */
+  /**
+   * Takes away an op's rank. For the owner.
+   *
+   * @example
+   * await bot.fchat.removeOp(msg.chat, 'Ada Wren');
+   */
   removeOp(room: RoomRef, character: CharacterRef): Promise<void>;
-  /** For the owner. @example await bot.fchat.setOwner(msg.chat, 'Ada Wren'); */
+  /**
+   * Hands a room over to someone who is online. For the owner.
+   *
+   * @example
+   * await bot.fchat.setOwner(msg.chat, 'Ada Wren');
+   */
   setOwner(room: RoomRef, character: CharacterRef): Promise<void>;
-  /** For the owner. @example await bot.fchat.setMode(msg.chat, 'chat'); */
+  /**
+   * Sets whether a room takes chat, ads or both. For the owner.
+   *
+   * @example
+   * await bot.fchat.setMode(msg.chat, 'chat');
+   */
   setMode(room: RoomRef, mode: FChatRoomMode): Promise<void>;
-  /** For the owner. Only the invited can join a private room. @example await bot.fchat.setAccess(room, 'private'); */
+  /**
+   * Opens or closes a room. Only the invited can join a private one. For the owner.
+   *
+   * @example
+   * await bot.fchat.setAccess(room, 'private');
+   */
   setAccess(room: RoomRef, access: 'public' | 'private'): Promise<void>;
 }
 
@@ -168,6 +219,6 @@ type FramesOf<Kind extends keyof FChatServerFrames> = {
 export interface FChatTypes {
   frames: { [Kind in keyof FChatServerFrames]: FramesOf<Kind> }[keyof FChatServerFrames];
   api: FChatApi;
-  /** F-Chat has none. */
+  /** F-Chat has no send options of its own. */
   sendOptions: Record<string, never>;
 }

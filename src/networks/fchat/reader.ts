@@ -4,7 +4,7 @@ import { asRecord, asString } from '../../util/json.js';
 import { escapeRegExp } from '../../util/regexp.js';
 import type { Inbound } from '../adapter.js';
 import { plainText } from './bbcode.js';
-import { decodeEntities, JSON_AT, type Fields } from './protocol.js';
+import { decodeEntities, JSON_OFFSET, type Fields } from './protocol.js';
 import type { Roster } from './roster.js';
 
 export class FrameReader {
@@ -27,7 +27,7 @@ export class FrameReader {
       code,
       raw,
       json,
-      jsonAt: raw.length > JSON_AT ? JSON_AT : undefined,
+      jsonAt: raw.length > JSON_OFFSET ? JSON_OFFSET : undefined,
       kind: 'other',
       text: '',
       sender: undefined,
@@ -45,7 +45,7 @@ export class FrameReader {
       case 'STA':
         frame.kind = 'presence';
         frame.sender = { id: required(who, code, 'character'), name: who };
-        if (code === 'STA') frame.text = readable(json.statusmsg);
+        if (code === 'STA') frame.text = toPlainText(json.statusmsg);
         break;
       case 'MSG':
       case 'LRP':
@@ -88,7 +88,7 @@ export class FrameReader {
     const { code } = frame;
     const actor = code === 'RLL' || code === 'BRO' ? who : asString(json.operator ?? json.sender);
     if (actor) frame.sender = { id: actor, name: actor };
-    frame.text = readable(json.message ?? json.description);
+    frame.text = toPlainText(json.message ?? json.description);
     if (typeof json.channel === 'string') frame.chat = this.roomChat(json.channel);
     else if (code === 'RLL' && who) {
       frame.chat = directChat(this.roster.isSelf(who) ? this.roster.spelling(asString(json.recipient)) : who);
@@ -111,4 +111,4 @@ function required(value: unknown, code: string, field: string): string {
 }
 
 const directChat = (name: string): ChatRef => ({ id: name, name, direct: true });
-const readable = (text: unknown): string => plainText(decodeEntities(asString(text)));
+const toPlainText = (text: unknown): string => plainText(decodeEntities(asString(text)));

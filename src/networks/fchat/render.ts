@@ -1,4 +1,5 @@
-// Writing BBCode. Nothing escapes a bracket and `[noparse]` can be broken out of, so inert text has no brackets.
+// Writes BBCode. It has no escape for a bracket and `[noparse]` can be broken out of, so brackets in plain text are
+// replaced with full-width ones.
 import { spellOutLinks, type Span } from '../../api/spans.js';
 import { splitSpans } from '../split.js';
 import { findTags } from './bbcode.js';
@@ -11,11 +12,11 @@ const STYLES = [
   ['strike', 's'],
 ] as const;
 
-/** Tags whose content is a name or an address, any other tag, and bare URLs. */
+/** What the splitter must not cut: a tag together with the name or address in it, any other tag, and a bare URL. */
 const KEEP_WHOLE =
   /\[(user|e?icon|channel|session|url)(?:=[^[\]]*)?\][^[]*\[\/\1\]|\[[^[\]]*\]|(?:https?|ftps?|irc):\/\/[^\s[]+/gi;
-/** Deeper markup is passed on, but not opened again in the next part. */
-const DEEPEST_CARRIED = 16;
+/** Tags nested deeper than this are sent, but are not reopened in the next part. */
+const MAX_REOPENED_TAGS = 16;
 
 interface OpenTag {
   name: string;
@@ -34,7 +35,7 @@ export function renderParts(spans: readonly Span[], limit: number): string[] {
 
 export const render = (spans: readonly Span[]): string => renderPieces(toPieces(spans), 0);
 
-/** Plain text is made inert here, once, because splitting renders each piece many times. */
+/** Brackets in plain text are replaced here, once, because splitting renders each piece many times. */
 function toPieces(spans: readonly Span[]): Piece[] {
   const pieces: Piece[] = [];
   let open: OpenTag[] = [];
@@ -42,10 +43,10 @@ function toPieces(spans: readonly Span[]): Piece[] {
     if (span.text) pieces.push({ ...span, before: open, after });
     open = after;
   };
-  const spelt = spellOutLinks(spans);
+  const spelledOut = spellOutLinks(spans);
   spans.forEach((original, index) => {
     // The clients refuse to link to an e-mail address.
-    const span = original.link?.startsWith('mailto:') ? spelt[index]! : original;
+    const span = original.link?.startsWith('mailto:') ? spelledOut[index]! : original;
     let position = 0;
     for (const { name, closing, start, end } of span.markup ? findTags(span.text) : []) {
       const source = span.text.slice(start, end);
@@ -53,12 +54,12 @@ function toPieces(spans: readonly Span[]): Piece[] {
       const closed = open.findLastIndex((tag) => tag.name === name);
       const after = closing
         ? open.filter((_, depth) => depth !== closed)
-        : [...open, { name, source }].slice(0, DEEPEST_CARRIED);
+        : [...open, { name, source }].slice(0, MAX_REOPENED_TAGS);
       add({ ...span, text: source }, after);
       position = end;
     }
     const rest = span.text.slice(position);
-    add({ ...span, text: span.markup || span.link ? rest : inert(rest) });
+    add({ ...span, text: span.markup || span.link ? rest : replaceBrackets(rest) });
   });
   return pieces;
 }
@@ -84,9 +85,9 @@ function renderPieces(pieces: readonly Piece[], partIndex: number): string {
   for (const piece of pieces) {
     restyle(stylesOf(piece));
     if (piece.markup) writeMarkup(piece.text);
-    else if (piece.mention) writeMarkup(`[user]${unlinked(inert(piece.mention.id))}[/user]`);
-    else if (piece.link === piece.text) writeMarkup(`[url]${address(piece.link)}[/url]`);
-    else if (piece.link) writeMarkup(unlinked(inert(piece.text)));
+    else if (piece.mention) writeMarkup(`[user]${breakUrls(replaceBrackets(piece.mention.id))}[/user]`);
+    else if (piece.link === piece.text) writeMarkup(`[url]${encodeUrl(piece.link)}[/url]`);
+    else if (piece.link) writeMarkup(breakUrls(replaceBrackets(piece.text)));
     else {
       output += piece.text;
       bare += piece.text;
@@ -95,8 +96,8 @@ function renderPieces(pieces: readonly Piece[], partIndex: number): string {
   restyle([]);
   writeMarkup(closers(pieces.at(-1)?.after));
   // Only markup that opens the message may make it a `/me` or a `/warn`.
-  const meant = partIndex === 0 && pieces[0]?.markup && leadsWithSlash(pieces[0].text);
-  return leadsWithSlash(output) && !meant ? ZERO_WIDTH_SPACE + output : output;
+  const slashIsIntended = partIndex === 0 && pieces[0]?.markup && leadsWithSlash(pieces[0].text);
+  return leadsWithSlash(output) && !slashIsIntended ? ZERO_WIDTH_SPACE + output : output;
 }
 
 function stylesOf(span: Span): OpenTag[] {
@@ -105,7 +106,7 @@ function stylesOf(span: Span): OpenTag[] {
     source: `[${name}]`,
   }));
   if (span.link && span.link !== span.text && !span.mention) {
-    tags.push({ name: 'url', source: `[url=${address(span.link)}]` });
+    tags.push({ name: 'url', source: `[url=${encodeUrl(span.link)}]` });
   }
   return tags;
 }
@@ -113,9 +114,9 @@ function stylesOf(span: Span): OpenTag[] {
 const openers = (tags: OpenTag[] = []): string => tags.map((tag) => tag.source).join('');
 const closers = (tags: OpenTag[] = []): string => tags.reduce((rest, tag) => `[/${tag.name}]${rest}`, '');
 const leadsWithSlash = (text: string): boolean => text.trimStart().startsWith('/');
-const inert = (text: string): string => text.replaceAll('[', '［').replaceAll(']', '］');
-const unlinked = (text: string): string => text.replaceAll('://', `:${ZERO_WIDTH_SPACE}//`);
-const address = (url: string): string => url.replace(/[[\]"\s]/g, encodeURIComponent);
+const replaceBrackets = (text: string): string => text.replaceAll('[', '［').replaceAll(']', '］');
+const breakUrls = (text: string): string => text.replaceAll('://', `:${ZERO_WIDTH_SPACE}//`);
+const encodeUrl = (url: string): string => url.replace(/[[\]"\s]/g, encodeURIComponent);
 
 /** A bare URL runs to the next white space, and would swallow a tag behind it. */
 function endsInUrl(text: string): boolean {

@@ -6,16 +6,16 @@ import type { FChatRoomMode } from './frame-types.js';
 import { decodeEntities, type Fields } from './protocol.js';
 import type { FChatCharacter } from './public-types.js';
 
-/** Several times as many as the site has online at once. */
-const MOST_CHARACTERS = 100_000;
+/** Bounds the roster's memory. The site has only a fraction of this many online at once. */
+const MAX_CHARACTERS = 100_000;
 
 export interface Room {
   chat: ChatRef;
   description: string;
   mode: FChatRoomMode;
-  /** Lower case → the server's spelling. */
+  /** Names in the server's spelling, keyed by their lower-case form. */
   members: Map<string, string>;
-  /** As they were typed. The first is the owner, or ''. */
+  /** Names as they were typed when appointed. The first is the owner, or ''. */
   ops: string[];
 }
 
@@ -41,7 +41,7 @@ export class Roster {
     return this.online.get(name.toLowerCase());
   }
 
-  /** The server's spelling, for anyone online. */
+  /** The name as the server spells it, or as it was given if that character is offline. */
   spelling(name: string): string {
     return this.character(name)?.name ?? name;
   }
@@ -59,7 +59,7 @@ export class Roster {
     this.globalOps.clear();
   }
 
-  /** Takes in what a frame says. `who` is the character that it is about, or ''. */
+  /** Applies a frame to the roster. `who` is the character that it is about, or ''. */
   update(code: string, json: Fields, who: string): void {
     switch (code) {
       case 'NLN':
@@ -86,7 +86,7 @@ export class Roster {
   }
 
   private logOn(name: string, gender: unknown, status: unknown, message: string): void {
-    if (!name || this.online.size >= MOST_CHARACTERS) return;
+    if (!name || this.online.size >= MAX_CHARACTERS) return;
     this.online.set(name.toLowerCase(), {
       name,
       gender: asString(gender),
@@ -123,7 +123,7 @@ export class Roster {
     if (!room) return;
     switch (code) {
       case 'JCH':
-        if (room.members.size < MOST_CHARACTERS) room.members.set(who.toLowerCase(), who);
+        if (room.members.size < MAX_CHARACTERS) room.members.set(who.toLowerCase(), who);
         break;
       case 'LCH':
         if (this.isSelf(who)) this.rooms.delete(id.toLowerCase());

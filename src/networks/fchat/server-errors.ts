@@ -1,4 +1,4 @@
-// What each ERR number means for the link. Any number not named here fails one command and no more.
+// What each ERR number means for the link. Any number not named here fails only the command that caused it.
 import { FatalError } from '../../util/errors.js';
 
 export const ERR = {
@@ -10,7 +10,7 @@ export const ERR = {
 } as const;
 
 /** The site's rules forbid reconnecting after these. Each has its remedy. */
-const FINAL = new Map([
+const FATAL_ERRORS = new Map([
   [2, 'The server is full. Start the bot again later.'],
   [9, 'The account is banned or timed out. Start the bot again once that has ended.'],
   [30, 'Too many characters are connected from this address. Close one, then start the bot again.'],
@@ -21,9 +21,9 @@ const FINAL = new Map([
 ]);
 
 /** The server closes the connection after these, and a later attempt may succeed. */
-const PASSING = new Set([3, 4, 11, 62, -1, -4]);
+const TEMPORARY_ERRORS = new Set([3, 4, 11, 62, -1, -4]);
 
-/** Why a room cannot be joined, however often the bot tries. */
+/** The remedy for each refusal of a join that trying again would not cure. */
 export const ROOM_REMEDIES = new Map([
   [26, 'Name an official room by its name, and any other by its id ("ADH-…"), never by its title.'],
   [44, "Ask one of the room's ops to invite the bot."],
@@ -40,9 +40,9 @@ export const describeError = (number: number, message: string): string =>
 /** The cause with which this error ends the link, if it does. */
 export function linkFailure(number: number, message: string, loggedIn: boolean): Error | undefined {
   const said = describeError(number, message);
-  const remedy = FINAL.get(number);
+  const remedy = FATAL_ERRORS.get(number);
   if (remedy) return new FatalError(`${said} ${remedy}`);
-  if (loggedIn) return PASSING.has(number) ? new Error(said) : undefined;
+  if (loggedIn) return TEMPORARY_ERRORS.has(number) ? new Error(said) : undefined;
   if (number === ERR.syntax) {
     return new FatalError(
       `${said} It could not read the login: check "username", "bot_name", "bot_user_agent_name" and "bot_version".`,

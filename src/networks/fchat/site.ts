@@ -7,13 +7,13 @@ import { httpRequest } from '../http.js';
 import { siteUrl, type Credentials } from './credentials.js';
 import type { Fields } from './protocol.js';
 
-const MINUTE = 60_000;
-const HOUR = 60 * MINUTE;
-/** A ticket lasts 30 minutes. */
-const TICKET_LIFE = 25 * MINUTE;
-const REQUEST_GAP = 1000;
-const PROFILES_AN_HOUR = 199;
-const MOST_WAITING = 60;
+const MINUTE_MS = 60_000;
+const HOUR_MS = 60 * MINUTE_MS;
+/** The site honours a ticket for 30 minutes. Renewing it earlier leaves modules time to use theirs. */
+const TICKET_LIFETIME_MS = 25 * MINUTE_MS;
+const REQUEST_INTERVAL_MS = 1000;
+const MAX_PROFILES_PER_HOUR = 199;
+const MAX_WAITING_REQUESTS = 60;
 const STALE_TICKET = /invalid ticket|ticket.{0,40}expired|expired.{0,40}ticket/i;
 
 export class Site {
@@ -38,25 +38,25 @@ export class Site {
   async ticket(signal?: AbortSignal): Promise<string> {
     // Too many attempts lock the account for an hour.
     if (this.refusal) throw this.refusal;
-    if (this.current && this.context.clock.now() - this.current.issued < TICKET_LIFE)
+    if (this.current && this.context.clock.now() - this.current.issued < TICKET_LIFETIME_MS)
       return this.current.ticket;
     this.fetching ??= this.fetchTicket(signal).finally(() => (this.fetching = undefined));
     return this.fetching;
   }
 
-  /** Does nothing if the ticket has been replaced already. */
+  /** Discards a ticket that was refused, unless a newer one has replaced it already. */
   forget(ticket: string): void {
     if (this.current?.ticket === ticket) this.current = undefined;
   }
 
   /** Calls `/json/api/NAME.php` in its turn, and gives the answer without its empty `error`. */
   async call(endpoint: string, fields: Record<string, string>): Promise<Fields> {
-    if (this.waiting >= MOST_WAITING) {
+    if (this.waiting >= MAX_WAITING_REQUESTS) {
       throw new RefusedError(
-        `${MOST_WAITING} requests to F-List are waiting already, and it allows one a second. Await each before the next.`,
+        `${MAX_WAITING_REQUESTS} requests to F-List are waiting already, and it allows one a second. Await each before the next.`,
       );
     }
-    if (endpoint === 'character-data') this.checkProfileAllowance();
+    if (endpoint === 'character-data') this.checkProfileQuota();
     this.waiting++;
     const answer = this.queue.then(() => this.callNow(endpoint, fields)).finally(() => this.waiting--);
     this.queue = answer.catch(() => undefined);
@@ -65,16 +65,16 @@ export class Site {
 
   private async callNow(endpoint: string, fields: Record<string, string>): Promise<Fields> {
     const { clock, state } = this.context;
-    await this.pause();
+    await this.waitForInterval();
     const ticket = endpoint === 'mapping-list' ? undefined : await this.ticket();
-    await this.pause();
+    await this.waitForInterval();
     if (endpoint === 'character-data')
-      state.set('profile-requests', [...this.checkProfileAllowance(), clock.now()]);
+      state.set('profile-requests', [...this.checkProfileQuota(), clock.now()]);
     const form = ticket ? { ...fields, account: this.account, ticket } : fields;
     const { error, ...answer } = await this.post(`api/${endpoint}`, form);
     if (!error) return answer;
     // Each renewal is a login attempt, so an endpoint that refuses every ticket must not cause one per call.
-    if (ticket && STALE_TICKET.test(asString(error)) && clock.monotonic() - this.lastRenewal >= MINUTE) {
+    if (ticket && STALE_TICKET.test(asString(error)) && clock.monotonic() - this.lastRenewal >= MINUTE_MS) {
       this.lastRenewal = clock.monotonic();
       this.forget(ticket);
       return this.callNow(endpoint, fields);
@@ -82,22 +82,22 @@ export class Site {
     throw new RefusedError(`F-List refused ${endpoint}: ${asString(error)}`);
   }
 
-  /** Gives the times of the last hour's requests. They are stored, so that a restart earns no new allowance. */
-  private checkProfileAllowance(): number[] {
+  /** Throws if the hourly quota is used up, or returns the request times. They are stored to survive a restart. */
+  private checkProfileQuota(): number[] {
     const now = this.context.clock.now();
     const recent = (this.context.state.get<number[]>('profile-requests') ?? []).filter(
-      (time) => now - time < HOUR,
+      (time) => now - time < HOUR_MS,
     );
-    if (recent.length < PROFILES_AN_HOUR) return recent;
-    const minutes = Math.ceil((recent[0]! + HOUR - now) / MINUTE);
+    if (recent.length < MAX_PROFILES_PER_HOUR) return recent;
+    const minutes = Math.ceil((recent[0]! + HOUR_MS - now) / MINUTE_MS);
     throw new RefusedError(
-      `F-List allows ${PROFILES_AN_HOUR} profile requests an hour, and they are used up. Try again in ${minutes} min.`,
+      `F-List allows ${MAX_PROFILES_PER_HOUR} profile requests an hour, and they are used up. Try again in ${minutes} min.`,
     );
   }
 
-  private async pause(): Promise<void> {
+  private async waitForInterval(): Promise<void> {
     const { clock } = this.context;
-    const left = (): number => this.lastRequest + REQUEST_GAP - clock.monotonic();
+    const left = (): number => this.lastRequest + REQUEST_INTERVAL_MS - clock.monotonic();
     while (left() > 0) await sleep(clock, left());
   }
 

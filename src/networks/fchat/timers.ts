@@ -7,8 +7,8 @@ import type { Connection } from './connection.js';
 import { MESSAGE_CODES, timerFor, type Limits } from './protocol.js';
 import { ERR } from './server-errors.js';
 
-/** How soon to ask again, at the latest, when the server has a timer running that we did not start. */
-const LONGEST_GUESS = 60_000;
+/** The longest wait before a retry, when the server has a timer running whose start the bot does not know. */
+const MAX_RETRY_DELAY_MS = 60_000;
 
 /** Keeps to the server's own timers, so that it has no cause to refuse a command as too soon. */
 export class FloodTimers {
@@ -36,7 +36,7 @@ export class FloodTimers {
     } catch (error) {
       if (!(error instanceof RefusedError)) throw error;
       if (timer && error.status === timer.error) {
-        throw new RetryError(error.message, Math.min(timer.seconds * 1000, LONGEST_GUESS), 'chat');
+        throw new RetryError(error.message, Math.min(timer.seconds * 1000, MAX_RETRY_DELAY_MS), 'chat');
       }
       if (error.status !== ERR.tooSoon || this.resent.has(attempt.key)) throw error;
       this.resent.set(attempt.key, true);

@@ -1,41 +1,59 @@
 import type { Clock } from '../../../util/clock.js';
-import { parseFrame, PIN_GAP, type Fields } from '../protocol.js';
+import { parseFrame, MIN_PIN_INTERVAL_MS, type Fields } from '../protocol.js';
 import { runCommand } from './commands.js';
 import { logIn } from './login.js';
 import { Refusal } from './refusal.js';
 import { Request } from './request.js';
-import type { FChatServer } from './server.js';
 import type { Session } from './session.js';
-import type { Character } from './world.js';
+import type { SiteServer } from './site.js';
+import type { Character, World } from './world.js';
 
-const PIN_INTERVAL = 30_000;
-const PIN_PATIENCE_SECONDS = 90;
+const PIN_INTERVAL_MS = 30_000;
+const PIN_TIMEOUT_S = 90;
 const SECOND_LOGIN = 11;
 
-const isUnreadable = (value: unknown): boolean =>
+const isInvalidText = (value: unknown): boolean =>
   typeof value === 'string' && (!value.isWellFormed() || value.includes('\0'));
 
-/** One client's course: it logs in first, then sends commands and answers `PIN`. */
+export interface ReceivedFrame {
+  /** It is '' if the frame could not be read. */
+  code: string;
+  json: Fields;
+  raw: string;
+  /** When the frame arrived, from `performance.now()`. */
+  at: number;
+}
+
+/** What a client needs from the server that accepted it. */
+export interface ClientContext {
+  world: World;
+  site: SiteServer;
+  clock: Clock;
+  /** The `ERR` number that a test has set up for the next login or command, if any. */
+  injectedError(stage: 'login' | 'command'): number | undefined;
+  onFrame(frame: ReceivedFrame): void;
+  onLogin(): void;
+}
+
+/** The server's side of one connection. A client logs in first, then sends commands and answers `PIN`. */
 export class Client {
   private character?: Character;
   private cancelKeepAlive: () => void;
 
   constructor(
-    private readonly server: FChatServer,
+    private readonly context: ClientContext,
     private readonly session: Session,
-    private readonly clock: Clock,
   ) {
     session.start('alive');
-    this.cancelKeepAlive = clock.after(PIN_INTERVAL, () => this.keepAlive());
+    this.cancelKeepAlive = context.clock.after(PIN_INTERVAL_MS, () => this.keepAlive());
   }
 
   receive(raw: string): void {
-    const { server, session, character } = this;
+    const { context, session, character } = this;
     const frame = { code: '', json: {}, ...parseFrame(raw), raw, at: performance.now() };
-    if (server.recording) server.received.push(frame);
-    server.emit('frame', frame);
+    context.onFrame(frame);
     try {
-      if (!frame.code || Object.values(frame.json).some(isUnreadable)) throw new Refusal(1);
+      if (!frame.code || Object.values(frame.json).some(isInvalidText)) throw new Refusal(1);
       if (character) this.run(character, frame.code, frame.json);
       else this.logIn(frame.code, frame.json);
     } catch (error) {
@@ -47,35 +65,35 @@ export class Client {
 
   end(): void {
     this.cancelKeepAlive();
-    if (this.character) this.server.world.logOff(this.character);
+    if (this.character) this.context.world.logOff(this.character);
   }
 
   private keepAlive(): void {
     const { session } = this;
-    this.cancelKeepAlive = this.clock.after(PIN_INTERVAL, () => this.keepAlive());
-    if (session.silent || session.isRunning('alive', PIN_PATIENCE_SECONDS)) session.send('PIN');
+    this.cancelKeepAlive = this.context.clock.after(PIN_INTERVAL_MS, () => this.keepAlive());
+    if (session.silent || session.isRunning('alive', PIN_TIMEOUT_S)) session.send('PIN');
     else session.drop();
   }
 
   private logIn(code: string, json: Fields): void {
-    const { server } = this;
+    const { context } = this;
     if (code !== 'IDN') throw new Refusal(3);
-    if (server.loginError !== undefined) throw new Refusal(server.loginError);
-    this.character = logIn(server.world, server.site, this.session, json);
-    server.logins++;
-    server.emit('login');
+    const injected = context.injectedError('login');
+    if (injected !== undefined) throw new Refusal(injected);
+    this.character = logIn(context.world, context.site, this.session, json);
+    context.onLogin();
   }
 
   private run(character: Character, code: string, json: Fields): void {
-    const { server, session } = this;
+    const { context, session } = this;
     if (code === 'IDN') throw new Refusal(SECOND_LOGIN);
     if (code === 'PIN') {
-      if (session.isRunning('PIN', PIN_GAP / 1000)) session.drop();
+      if (session.isRunning('PIN', MIN_PIN_INTERVAL_MS / 1000)) session.drop();
       session.start('PIN');
       return session.start('alive');
     }
-    const planned = server.nextErrors.shift();
-    if (planned !== undefined) throw new Refusal(planned);
-    runCommand(code, new Request(server.world, character, json));
+    const injected = context.injectedError('command');
+    if (injected !== undefined) throw new Refusal(injected);
+    runCommand(code, new Request(context.world, character, json));
   }
 }

@@ -1,6 +1,6 @@
 // What a logged-in character can ask of the server.
 import { randomInt } from 'node:crypto';
-import { escapeEntities, LONGEST_STATUS, MESSAGE_CODES, timerFor } from '../protocol.js';
+import { escapeEntities, MAX_STATUS_BYTES, MESSAGE_CODES, timerFor } from '../protocol.js';
 import { Refusal } from './refusal.js';
 import type { Handlers, Request } from './request.js';
 import { roomCommands } from './room-commands.js';
@@ -34,7 +34,7 @@ const handlers: Handlers = {
     const { world, actor } = request;
     actor.status = request.choice('status', ['online', 'looking', 'busy', 'dnd', 'idle', 'away']);
     actor.statusmsg = escapeEntities(
-      Buffer.from(request.text('statusmsg')).toString('utf8', 0, LONGEST_STATUS),
+      Buffer.from(request.text('statusmsg')).toString('utf8', 0, MAX_STATUS_BYTES),
     );
     world.broadcast('STA', { character: actor.name, status: actor.status, statusmsg: actor.statusmsg });
   },

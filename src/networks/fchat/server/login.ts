@@ -4,7 +4,7 @@ import type { Session } from './session.js';
 import type { SiteServer } from './site.js';
 import type { Character, World } from './world.js';
 
-const NAMES_A_FRAME = 100;
+const NAMES_PER_FRAME = 100;
 
 /** Answers `IDN` with the frames of a login, or throws a `Refusal`. */
 export function logIn(world: World, site: SiteServer, session: Session, json: Fields): Character {
@@ -29,8 +29,8 @@ export function logIn(world: World, site: SiteServer, session: Session, json: Fi
   session.sendRaw(withFloat('CON', { count: world.characters.size }));
   session.send('ADL', { ops: [] });
   const online = [...world.characters.values()].map((one) => [one.name, 'None', one.status, one.statusmsg]);
-  for (let start = 0; start < online.length; start += NAMES_A_FRAME) {
-    session.send('LIS', { characters: online.slice(start, start + NAMES_A_FRAME) });
+  for (let start = 0; start < online.length; start += NAMES_PER_FRAME) {
+    session.send('LIS', { characters: online.slice(start, start + NAMES_PER_FRAME) });
   }
   world.announce(character);
   return character;

@@ -4,7 +4,7 @@ import type { Character, Room, World } from './world.js';
 
 export type Handlers = Record<string, (request: Request) => void>;
 
-/** One command from one character. Each reader refuses as the server does when the field will not do. */
+/** One command from one character. Each method reads a field, and throws the real server's `ERR` if it is invalid. */
 export class Request {
   constructor(
     readonly world: World,

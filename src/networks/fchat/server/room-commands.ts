@@ -5,7 +5,7 @@ import { Refusal } from './refusal.js';
 import type { Handlers, Request } from './request.js';
 import type { Room } from './world.js';
 
-const MOST_ROOMS = 75;
+const MAX_ROOMS = 75;
 
 const isOfficial = (room: Room): boolean => !room.id.startsWith('ADH-');
 
@@ -18,7 +18,7 @@ export const roomCommands: Handlers = {
     if (room.banned.has(key)) throw new Refusal(48);
     if (room.closed && !room.invited.has(key) && !room.ops.includes(actor.name)) throw new Refusal(44);
     const joined = [...world.rooms.values()].filter(({ members }) => members.has(actor));
-    if (joined.length >= MOST_ROOMS) throw new Refusal(73);
+    if (joined.length >= MAX_ROOMS) throw new Refusal(73);
     world.join(actor, room);
   },
   LCH(request) {
@@ -58,11 +58,11 @@ export const roomCommands: Handlers = {
   },
   CKU(request) {
     if (!request.roomAs('op').members.has(request.character())) throw new Refusal(49);
-    putOut(request, 'CKU');
+    removeFromRoom(request, 'CKU');
   },
   CBU(request) {
     request.roomAs('op').banned.add(request.text('character').toLowerCase());
-    putOut(request, 'CBU');
+    removeFromRoom(request, 'CBU');
   },
   CTU(request) {
     const { banned } = request.roomAs('op');
@@ -71,7 +71,7 @@ export const roomCommands: Handlers = {
     if (!(length >= 1)) throw new Refusal(1);
     banned.add(key);
     setTimeout(() => banned.delete(key), Math.min(length * 60_000, 2 ** 31 - 1)).unref();
-    putOut(request, 'CTU', { length });
+    removeFromRoom(request, 'CTU', { length });
   },
   CUB(request) {
     request.roomAs('op').banned.delete(request.text('character').toLowerCase());
@@ -125,7 +125,7 @@ function tellRoom(request: Request, code: string, json: object, after: object = 
   request.world.broadcast(code, { ...json, channel: request.text('channel'), ...after }, request.room());
 }
 
-function putOut(request: Request, code: string, more: object = {}): void {
+function removeFromRoom(request: Request, code: string, more: object = {}): void {
   const room = request.room();
   const character = request.text('character');
   const target = request.world.characters.get(character.toLowerCase());

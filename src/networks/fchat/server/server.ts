@@ -6,35 +6,26 @@ import { WebSocketServer, type WebSocket } from 'ws';
 import { systemClock, type Clock } from '../../../util/clock.js';
 import type { SandboxLine } from '../../sandbox-server.js';
 import type { Credentials } from '../credentials.js';
-import { DEFAULT_LIMITS, escapeEntities, LARGEST_FRAME, type Fields, type Limits } from '../protocol.js';
-import { Client } from './client.js';
+import { DEFAULT_LIMITS, escapeEntities, MAX_FRAME_BYTES, type Fields, type Limits } from '../protocol.js';
+import { Client, type ReceivedFrame } from './client.js';
 import { runCommand } from './commands.js';
 import { Request } from './request.js';
 import { encodeBlock, Session } from './session.js';
 import { SiteServer } from './site.js';
 import { World, type Character, type Room, type RoomOptions, type Speech } from './world.js';
 
-/** Past this, the simulated character who came first goes offline. */
-const MOST_SIMULATED = 10_000;
+/** Past this many, the simulated character who has been online longest goes offline. */
+const MAX_SIMULATED_CHARACTERS = 10_000;
 
 /** The limits are those of `VAR`, by default the real server's. */
 export interface ServerOptions extends Partial<Limits> {
   botName?: string;
   /** The rooms that exist. The bot joins only those in its credentials. */
   rooms?: (string | RoomOptions)[];
-  /** Whether to fill `received` and `spoken`, as by default. */
+  /** Whether to fill `received` and `spoken`. It is on by default. */
   recording?: boolean;
   /** Drives the flood timers, keep-alive and the delay before closing. */
   clock?: Clock;
-}
-
-export interface ReceivedFrame {
-  /** '' where the frame could not be read. */
-  code: string;
-  json: Fields;
-  raw: string;
-  /** When it arrived, from `performance.now()`. */
-  at: number;
 }
 
 interface ServerEvents {
@@ -95,7 +86,7 @@ export class FChatServer extends EventEmitter<ServerEvents> {
     this.http.on('request', (request, response) => {
       this.site.serve(request, response).catch(() => response.destroy());
     });
-    const sockets = new WebSocketServer({ noServer: true, autoPong: false, maxPayload: LARGEST_FRAME });
+    const sockets = new WebSocketServer({ noServer: true, autoPong: false, maxPayload: MAX_FRAME_BYTES });
     this.http.on('upgrade', (request, stream, head) => {
       sockets.handleUpgrade(request, stream, head, (socket) => this.accept(socket, stream));
     });
@@ -121,11 +112,11 @@ export class FChatServer extends EventEmitter<ServerEvents> {
     return room === undefined || this.world.rooms.get(room.toLowerCase())?.members.has(bot) === true;
   }
 
-  /** Brings a simulated character online, and into the room, as far as they are not there yet. */
+  /** Brings a simulated character online, and into the room if one is named. */
   bringOnline(name: string, roomId?: string): Character {
     let character = this.find(name);
     if (!character) {
-      this.makeSpace();
+      this.evictOldestIfFull();
       character = this.world.add(name);
       this.world.announce(character);
     }
@@ -163,7 +154,7 @@ export class FChatServer extends EventEmitter<ServerEvents> {
     this.world.broadcast('COL', { oplist: ops, channel: room.id }, room);
   }
 
-  /** Sends frames as they are, however wrong. */
+  /** Sends frames to every client unchanged, even malformed ones. */
   push(...frames: (string | Buffer)[]): void {
     for (const session of this.sessions) for (const frame of frames) session.sendRaw(frame);
   }
@@ -215,8 +206,8 @@ export class FChatServer extends EventEmitter<ServerEvents> {
     return this.world.rooms.get(id.toLowerCase()) ?? this.world.addRoom({ id });
   }
 
-  private makeSpace(): void {
-    if (this.world.characters.size < MOST_SIMULATED) return;
+  private evictOldestIfFull(): void {
+    if (this.world.characters.size < MAX_SIMULATED_CHARACTERS) return;
     for (const character of this.world.characters.values()) {
       if (!character.session) return this.world.logOff(character);
     }
@@ -224,7 +215,23 @@ export class FChatServer extends EventEmitter<ServerEvents> {
 
   private accept(socket: WebSocket, stream: Duplex): void {
     const session = new Session(socket, stream, this.clock, (raw) => client.receive(raw));
-    const client: Client = new Client(this, session, this.clock);
+    const client: Client = new Client(
+      {
+        world: this.world,
+        site: this.site,
+        clock: this.clock,
+        injectedError: (stage) => (stage === 'login' ? this.loginError : this.nextErrors.shift()),
+        onFrame: (frame) => {
+          if (this.recording) this.received.push(frame);
+          this.emit('frame', frame);
+        },
+        onLogin: () => {
+          this.logins++;
+          this.emit('login');
+        },
+      },
+      session,
+    );
     this.sessions.add(session);
     socket.on('close', () => {
       this.sessions.delete(session);

@@ -4,12 +4,12 @@ import type { Clock } from '../../../util/clock.js';
 import { formatFrame } from '../protocol.js';
 import { Refusal } from './refusal.js';
 
-/** The real server closes this long after a final `ERR`, in milliseconds. */
-const CLOSE_DELAY = 1000;
+/** The real server closes this long after a fatal `ERR`. */
+const CLOSE_DELAY_MS = 1000;
 
 /** One client's socket, with the real server's quirks. */
 export class Session {
-  /** Neither reads nor writes, as when a router has forgotten the connection. */
+  /** While set, the session neither reads nor writes, as when a router has forgotten the connection. */
   silent = false;
   private cancelClosing?: () => void;
   private readonly lastUsed = new Map<string, number>();
@@ -63,14 +63,15 @@ export class Session {
 
   closeWith(number: number): void {
     this.refuse(new Refusal(number));
-    this.cancelClosing ??= this.clock.after(CLOSE_DELAY, () => this.drop());
+    this.cancelClosing ??= this.clock.after(CLOSE_DELAY_MS, () => this.drop());
   }
 
-  /** There is no closing handshake. */
+  /** Closes the socket without a closing handshake, as the real server does. */
   drop(): void {
     this.socket.terminate();
   }
 
+  /** Whether fewer than `seconds` have passed since that flood timer was started. */
   isRunning(timer: string, seconds: number): boolean {
     return this.clock.monotonic() - (this.lastUsed.get(timer) ?? -Infinity) < seconds * 1000;
   }

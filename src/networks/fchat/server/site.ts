@@ -1,9 +1,9 @@
-// The web site's half: tickets and JSON endpoints. As on the real site, a failure is HTTP 200 with an `error`.
+// The loopback web site, with tickets and JSON endpoints. As on the real site, a failure is HTTP 200 with an `error`.
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { text } from 'node:stream/consumers';
 
-const TICKET_LIFE = 30 * 60_000;
+const TICKET_LIFETIME_MS = 30 * 60_000;
 
 export interface Account {
   username: string;
@@ -37,7 +37,9 @@ export class SiteServer {
 
   /** The one ticket that is valid: a new one voids those before it. */
   get ticket(): string | undefined {
-    return this.current && Date.now() - this.current.issued < TICKET_LIFE ? this.current.ticket : undefined;
+    return this.current && Date.now() - this.current.issued < TICKET_LIFETIME_MS
+      ? this.current.ticket
+      : undefined;
   }
 
   voidTicket(): void {
@@ -100,13 +102,13 @@ export class SiteServer {
         return { requests: this.friendRequests };
       case 'request-accept':
       case 'request-deny':
-        return this.settleRequest(Number(fields.request_id), endpoint === 'request-accept');
+        return this.answerFriendRequest(Number(fields.request_id), endpoint === 'request-accept');
       default:
         return undefined;
     }
   }
 
-  private settleRequest(id: number, accepted: boolean): object {
+  private answerFriendRequest(id: number, accepted: boolean): object {
     const request = this.friendRequests.find((one) => one.id === id);
     if (!request) return { error: 'Request not found.' };
     this.friendRequests = this.friendRequests.filter((one) => one !== request);

@@ -6,7 +6,7 @@ export interface Character {
   name: string;
   status: string;
   statusmsg: string;
-  /** A simulated character has none. */
+  /** A simulated character has no session. */
   session?: Session;
 }
 
@@ -24,7 +24,7 @@ export interface RoomOptions {
 
 export interface Room extends Required<RoomOptions> {
   members: Set<Character>;
-  /** Both hold names in lower case. */
+  /** `invited` and `banned` hold names in lower case. */
   invited: Set<string>;
   banned: Set<string>;
 }
@@ -38,7 +38,7 @@ export interface Speech {
 }
 
 export class World {
-  /** Both are keyed in lower case. */
+  /** Characters and rooms are keyed in lower case. */
   readonly characters = new Map<string, Character>();
   readonly rooms = new Map<string, Room>();
   /** The characters that have a session. */
@@ -58,7 +58,7 @@ export class World {
     return room;
   }
 
-  /** Tells everyone, or everyone in the room. */
+  /** Sends a frame to every connected client, or to those in `room`. */
   broadcast(code: string, json: object, room?: Room, except?: Character): void {
     for (const character of this.connected) {
       if (character !== except && (!room || room.members.has(character))) character.session?.send(code, json);
