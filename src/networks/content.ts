@@ -2,9 +2,9 @@ import type { OutgoingFile, Span } from '../api/spans.js';
 import { RefusedError } from '../util/errors.js';
 import { asRecord, asString, isRecord } from '../util/json.js';
 
-/** In characters. Splitting more than this would hold up the daemon. */
-const LONGEST_TEXT = 1_000_000;
-const MOST_SPANS = 10_000;
+/** Even checking more than this would hold up the daemon. Addresses of links and names in mentions count too. */
+const MAX_TEXT_CHARS = 1_000_000;
+const MAX_SPANS = 10_000;
 const STYLES = ['bold', 'italic', 'strike', 'code', 'markup'] as const;
 
 const clean = (value: unknown): string => asString(value).toWellFormed().replaceAll('\0', '');
@@ -17,14 +17,19 @@ export function readContent(value: unknown): { spans: Span[]; files: OutgoingFil
     const found = value == null ? String(value) : `a value of type ${typeof value}`;
     throw new RefusedError(`A message must be a string or rich text, not ${found}.`);
   }
-  if (spans.length > MOST_SPANS) {
-    throw new RefusedError(`The message has more than ${MOST_SPANS} pieces of rich text. Send less at once.`);
+  if (spans.length > MAX_SPANS) {
+    throw new RefusedError(`The message has more than ${MAX_SPANS} pieces of rich text. Send less at once.`);
   }
   const records = spans.map(asRecord);
-  if (records.reduce((sum, span) => sum + asString(span.text).length, 0) > LONGEST_TEXT) {
-    throw new RefusedError(`The message is longer than ${LONGEST_TEXT} characters. Send less at once.`);
+  if (records.reduce((sum, span) => sum + lengthOf(span), 0) > MAX_TEXT_CHARS) {
+    throw new RefusedError(`The message is longer than ${MAX_TEXT_CHARS} characters. Send less at once.`);
   }
   return { spans: joinPlain(records.map(readSpan)), files: files.map(asRecord).map(readFile) };
+}
+
+function lengthOf({ text, link, mention }: Record<string, unknown>): number {
+  const { id, name } = asRecord(mention);
+  return asString(text).length + asString(link).length + asString(id).length + asString(name).length;
 }
 
 function readSpan(given: Record<string, unknown>): Span {
@@ -39,11 +44,12 @@ function readSpan(given: Record<string, unknown>): Span {
 
 /** Markup cut in two, such as "@" and "here", must reach a network's escaping as one text. */
 function joinPlain(spans: Span[]): Span[] {
-  const styleOf = (span: Span): string => JSON.stringify({ ...span, text: '' });
+  const sameStyle = (a: Span, b: Span): boolean =>
+    !a.mention && !b.mention && a.link === b.link && STYLES.every((style) => a[style] === b[style]);
   const joined: Span[] = [];
   for (const span of spans) {
     const last = joined.at(-1);
-    if (last && !span.mention && styleOf(last) === styleOf(span)) last.text += span.text;
+    if (last && sameStyle(last, span)) last.text += span.text;
     else if (span.text) joined.push(span);
   }
   return joined;

@@ -1,83 +1,123 @@
 import { textOf, type Span } from '../api/spans.js';
 import { RefusedError } from '../util/errors.js';
+import { ComposeBudget } from './compose-budget.js';
 
 /** How many parts a module may have waiting, and so the most that one message can have. */
 export const MAX_PARTS = 500;
 
 export interface SplitRules {
-  /** Whether these spans, as the network would get them, fit in one part. `index` counts parts from 0. */
-  fits(spans: Span[], index: number): boolean;
+  /** The largest size of one part, in the unit of `sizeOf`. */
+  limit: number;
+  /** The size of these spans as the network would count them. It must take linear time. `index` counts parts from 0. */
+  sizeOf(spans: Span[], index: number): number;
   /** Matches, with the `g` flag, what must stay whole if it can: tags in markup, URLs. Mentions always do. */
   keepWhole?: RegExp;
 }
 
-type Range = [start: number, end: number];
+/** Gives the size of the current part if it ended at that offset of the text. */
+type Measure = (end: number) => number;
 
 const graphemes = new Intl.Segmenter();
 /** Enough text behind a cut to tell whether a grapheme cluster goes on. */
-const LOOKAHEAD = 4;
-const FIRST_GUESS = 256;
+const LOOKAHEAD_CHARS = 4;
+/** In uneven text an estimate can keep missing, so after this many every second try halves the range. */
+const MAX_ESTIMATES = 5;
+const MAX_GROWTH = 4;
 
 /**
  * Splits text into parts that fit: at a line, else at a word, else between grapheme clusters. A style carries
  * over a cut. Joined again the parts are the whole text, except that a part of only white space is left out.
+ * Throws `RefusedError` for a message that needs too many parts or too much work.
  */
-export function splitSpans(spans: readonly Span[], rules: SplitRules): Span[][] {
+export function splitSpans(
+  spans: readonly Span[],
+  given: SplitRules | { fits(spans: Span[], index: number): boolean; keepWhole?: RegExp },
+): Span[][] {
+  const rules: SplitRules =
+    'fits' in given
+      ? { ...given, limit: 256, sizeOf: (part, index) => (given.fits(part, index) ? 128 : 384) }
+      : given;
+  const budget = new ComposeBudget();
+  // This pays for the caller's rendering of the finished parts.
+  budget.charge(spans);
   const text = textOf(spans);
   const slice = slicer(spans);
-  const whole = wholeRanges(spans, text, rules.keepWhole);
   const parts: Span[][] = [];
+  let wholeStarts: Uint32Array | undefined;
+  let guess = rules.limit;
   for (let start = 0; start < text.length;) {
     if (parts.length === MAX_PARTS) {
       throw new RefusedError(`The message needs more than ${MAX_PARTS} parts. Send less at once.`);
     }
-    const fitsUpTo = (end: number): boolean => rules.fits(slice(start, end), parts.length);
-    const end = findCut(text, start, whole, fitsUpTo);
+    const measure: Measure = (end) => {
+      const part = slice(start, end);
+      budget.charge(part);
+      return rules.sizeOf(part, parts.length);
+    };
+    let end = longestFit(start, text.length, guess, rules.limit, measure);
+    guess = end - start;
+    if (end < text.length) {
+      wholeStarts ??= findWholeStarts(spans, text, rules.keepWhole);
+      end = findCut(text, start, end, wholeStarts, (cut) => measure(cut) <= rules.limit);
+    }
     if (text.slice(start, end).trim()) parts.push(slice(start, end));
     start = end;
   }
   return parts;
 }
 
-function findCut(text: string, start: number, whole: Range[], fitsUpTo: (end: number) => boolean): number {
-  let limit = longestFit(start, text.length, fitsUpTo);
-  if (limit === text.length) return limit;
+/**
+ * The furthest offset up to which the text fits. Size is nearly proportional to length, so interpolating between
+ * measurements usually finds it in two to four, where a binary search would render each part a dozen times.
+ */
+function longestFit(start: number, length: number, guess: number, limit: number, measure: Measure): number {
+  let fitting = { end: start, size: 0 };
+  let tooLong: typeof fitting | undefined;
+  let estimate = start + guess;
+  for (let tries = 1; ; tries++) {
+    const end = Math.min(Math.max(Math.floor(estimate), fitting.end + 1), tooLong ? tooLong.end - 1 : length);
+    const size = measure(end);
+    if (size <= limit) fitting = { end, size };
+    else tooLong = { end, size };
+    if (fitting.end === length || tooLong?.end === fitting.end + 1) return fitting.end;
+    if (tooLong) {
+      const interpolated = (limit - fitting.size) / (tooLong.size - fitting.size);
+      const halves = (tries > MAX_ESTIMATES && tries % 2 === 0) || !Number.isFinite(interpolated);
+      estimate = fitting.end + (tooLong.end - fitting.end) * (halves ? 0.5 : interpolated);
+    } else {
+      // The least step grows, since some characters add nothing to the size.
+      const growth = Math.min(MAX_GROWTH, limit / Math.max(size, 1));
+      estimate = Math.max(start + (end - start) * growth, end + MAX_GROWTH ** (tries - 1));
+    }
+  }
+}
+
+/** Moves back from `longest`, which fits, to the best place for a cut. */
+function findCut(
+  text: string,
+  start: number,
+  longest: number,
+  wholeStarts: Uint32Array,
+  fits: (end: number) => boolean,
+): number {
   // A shorter text can count as longer (half a URL, a tag to close), so each cut is checked again.
-  while (limit > start) {
-    const cut = bestCut(text, start, limit, whole);
-    if (cut > start && fitsUpTo(cut)) return cut;
+  for (let limit = longest; limit > start;) {
+    const cut = bestCut(text, start, limit, wholeStarts);
+    if (cut > start && (cut === longest || fits(cut))) return cut;
     limit = Math.min(limit, cut) - 1;
   }
   throw new RefusedError('Not even one character of the message fits within the length limit.');
 }
 
-/** Doubles, then halves, so that the work follows the size of a part and not of the whole text. */
-function longestFit(start: number, length: number, fitsUpTo: (end: number) => boolean): number {
-  let fitting = start;
-  let tooLong = Math.min(length, start + FIRST_GUESS);
-  while (fitsUpTo(tooLong)) {
-    if (tooLong === length) return length;
-    fitting = tooLong;
-    tooLong = Math.min(length, start + (tooLong - start) * 2);
-  }
-  while (tooLong - fitting > 1) {
-    const middle = (fitting + tooLong) >>> 1;
-    if (fitsUpTo(middle)) fitting = middle;
-    else tooLong = middle;
-  }
-  return fitting;
-}
-
-function bestCut(text: string, start: number, limit: number, whole: Range[]): number {
+function bestCut(text: string, start: number, limit: number, wholeStarts: Uint32Array): number {
   const window = text.slice(start, limit);
   const afterLine = window.lastIndexOf('\n') + 1;
   const afterWord = Math.max(afterLine, window.lastIndexOf(' ') + 1, window.lastIndexOf('\t') + 1);
   // An early line break would leave most of the part empty.
   const preferred = afterLine > window.length / 2 ? afterLine : afterWord;
-  const clusters = graphemes.segment(text.slice(start, limit + LOOKAHEAD));
+  const clusters = graphemes.segment(text.slice(start, limit + LOOKAHEAD_CHARS));
   const atCluster = (cut: number): number => start + (clusters.containing(cut - start)?.index ?? cut - start);
-  const outsideWhole = (cut: number): number =>
-    whole.find(([from, to]) => from < cut && cut < to)?.[0] ?? cut;
+  const outsideWhole = (cut: number): number => (wholeStarts[cut] ? wholeStarts[cut] - 1 : cut);
   for (const wanted of [outsideWhole(start + preferred), outsideWhole(limit), limit]) {
     const cut = wanted > start ? atCluster(wanted) : start;
     if (cut > start) return cut;
@@ -86,15 +126,17 @@ function bestCut(text: string, start: number, limit: number, whole: Range[]): nu
   return (text.codePointAt(limit - 1) ?? 0) > 0xffff ? limit - 1 : limit;
 }
 
-function wholeRanges(spans: readonly Span[], text: string, keepWhole?: RegExp): Range[] {
-  const matches = keepWhole ? [...text.matchAll(keepWhole)] : [];
-  const ranges = matches.map((match): Range => [match.index, match.index + match[0].length]);
+/** For each offset inside something that should stay whole: where that thing starts, plus one. Elsewhere 0. */
+function findWholeStarts(spans: readonly Span[], text: string, keepWhole?: RegExp): Uint32Array {
+  const starts = new Uint32Array(text.length);
+  const mark = (from: number, length: number): void => void starts.fill(from + 1, from + 1, from + length);
   let offset = 0;
   for (const span of spans) {
-    if (span.mention || span.link) ranges.push([offset, offset + span.text.length]);
+    if (span.mention || span.link) mark(offset, span.text.length);
     offset += span.text.length;
   }
-  return ranges;
+  if (keepWhole) for (const match of text.matchAll(keepWhole)) mark(match.index, match[0].length);
+  return starts;
 }
 
 /** Gives the spans between two offsets. Parts are cut in order, so spans before `start` are not visited again. */

@@ -9,7 +9,7 @@ import { BARE_URL, toMarkdown } from './markdown.js';
 import { partOf, type Address, type MessagePayload, type StoredFile } from './payloads.js';
 import type { RyverTypes } from './public-types.js';
 
-/** Stands in for the address of a file, which is known only after the upload. */
+/** A placeholder for the address of a file, which is known only after the upload. */
 const LONG_URL = 'x'.repeat(500);
 
 type Body = Pick<MessagePayload, 'text' | 'attachment' | 'upload'>;
@@ -20,8 +20,8 @@ export function bodiesOf(
   limit: number,
   stored?: StoredFile,
 ): Body[] {
-  const fits = (spans: Span[]): boolean => toMarkdown(spans).length <= limit;
-  const texts = splitSpans(content.spans, { fits, keepWhole: BARE_URL });
+  const sizeOf = (spans: Span[]): number => toMarkdown(spans).length;
+  const texts = splitSpans(content.spans, { limit, sizeOf, keepWhole: BARE_URL });
   const bodies: Body[] = texts.map((spans) => ({ text: toMarkdown(spans) }));
   const files: Body[] = [
     ...(stored ? [{ attachment: stored }] : []),

@@ -3,6 +3,7 @@ import type { Receipt } from '../../../protocol/receipt.js';
 import { RefusedError } from '../../../util/errors.js';
 import { isRecord } from '../../../util/json.js';
 import type { Caller } from '../../adapter.js';
+import { ComposeBudget } from '../../compose-budget.js';
 import { readContent } from '../../content.js';
 import { filled, known } from '../arguments.js';
 import type { Directory } from '../directory.js';
@@ -72,6 +73,9 @@ export const subjectOf = (subject: string): string => defuse(filled(subject, 'su
 /** The text of a topic, task or comment. */
 export function bodyOf(content: Content): string {
   const { spans, files } = readContent(content);
-  if (files.length === 0) return toMarkdown(spans);
-  throw new RefusedError('This text cannot hold a file. Pass what storage.upload gives as an attachment.');
+  if (files.length > 0) {
+    throw new RefusedError('This text cannot hold a file. Pass what storage.upload gives as an attachment.');
+  }
+  new ComposeBudget().charge(spans);
+  return toMarkdown(spans);
 }
