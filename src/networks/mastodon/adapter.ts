@@ -3,9 +3,8 @@ import { FatalError, messageOf, RefusedError } from '../../util/errors.js';
 import type { Json } from '../../util/json.js';
 import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
-import { Anchors } from './anchors.js';
 import { composeCall, createApi } from './api.js';
-import { audienceOf } from './audience.js';
+import { addressingOf } from './addressing.js';
 import { Client } from './client.js';
 import { composeDelete, composeEdit, composePost, type Draft } from './compose.js';
 import type { Credentials } from './credentials.js';
@@ -15,7 +14,7 @@ import {
   fetchInstance,
   fetchSelf,
   readInstance,
-  STOCK_LIMITS,
+  DEFAULT_LIMITS,
   warnOfPolicy,
   type Limits,
   type Self,
@@ -23,11 +22,12 @@ import {
 import { readOptions, statusOptions } from './options.js';
 import type { Payload } from './payload.js';
 import type { MastodonApi } from './public-types.js';
-import { ReplyGate } from './reply-gate.js';
+import { ReplyBuffer } from './reply-buffer.js';
+import { StoredMap } from './stored-map.js';
 import { openStream } from './stream.js';
 import { Transmission } from './transmit.js';
 
-/** What the last login found. */
+/** What the last login learnt. It is stored, because messages are composed while the bot is offline too. */
 type Login = { origin: string; selfId: string; limits: Limits };
 
 export class MastodonAdapter implements Adapter {
@@ -36,18 +36,22 @@ export class MastodonAdapter implements Adapter {
   readonly threaded = true;
 
   private readonly client: Client;
-  private readonly anchors: Anchors;
-  private readonly gate = new ReplyGate((frame) => this.context.receive(frame));
+  /**
+   * The id of each person's latest direct status, by lower-case `acct`. By default Mastodon hides a direct message
+   * from a stranger unless it is in a thread where the reader wrote to them, so a reminder goes into that thread.
+   */
+  private readonly lastDirectIds: StoredMap<string>;
+  private readonly replies = new ReplyBuffer((frame) => this.context.receive(frame));
   private login: Login | undefined;
   private link: Link | undefined;
-  private advised = false;
+  private hintsLogged = false;
 
   constructor(
     private readonly credentials: Credentials,
     private readonly context: AdapterContext,
   ) {
     this.client = new Client(credentials, context.clock);
-    this.anchors = new Anchors(context.state);
+    this.lastDirectIds = new StoredMap(context.state, 'anchors');
     const stored = context.state.get<Login>('login');
     if (stored?.origin === this.client.origin) this.login = stored;
   }
@@ -55,19 +59,19 @@ export class MastodonAdapter implements Adapter {
   async connect(link: Link): Promise<void> {
     const { client, context } = this;
     this.link = link;
-    link.onEnd(() => this.gate.release());
+    link.onEnd(() => this.replies.flush());
     const self = await this.identify(link);
     const { limits, streamingUrl } = readInstance(await fetchInstance(client, link.signal), client.origin);
-    if (this.login?.selfId !== self.id) this.anchors.clear();
+    if (this.login?.selfId !== self.id) this.lastDirectIds.clear();
     this.login = { origin: client.origin, selfId: self.id, limits };
     context.state.set('login', this.login);
-    await this.advise(self, link);
+    await this.logSetupHints(self, link);
 
     const deliver = (event: StreamEvent, caughtUp: boolean): void => this.deliver(event, self, caughtUp);
-    const setting = { client, context, link, owner: `${client.origin} ${self.id}`, deliver };
+    const feedOptions = { client, context, link, owner: `${client.origin} ${self.id}`, deliver };
     const feeds = new Map<string, Feed>([
-      ['notification', new Feed('notification', setting)],
-      ['update', new Feed('update', setting)],
+      ['notification', new Feed('notification', feedOptions)],
+      ['update', new Feed('update', feedOptions)],
     ]);
     for (const feed of feeds.values()) await feed.markStart();
     await openStream(link, {
@@ -81,9 +85,10 @@ export class MastodonAdapter implements Adapter {
   }
 
   compose(message: Outgoing): Part[] {
-    const audience = audienceOf(message);
-    const anchor = audience.visibility === 'direct' && audience.to ? this.anchors.of(audience.to) : undefined;
-    return composePost(draftOf(message), audience, this.limits, anchor);
+    const addressing = addressingOf(message);
+    const { visibility, to } = addressing;
+    const threadId = visibility === 'direct' && to ? this.lastDirectIds.get(to.toLowerCase()) : undefined;
+    return composePost(draftOf(message), addressing, this.limits, threadId);
   }
 
   composeRaw(code: string, json: unknown): Part {
@@ -94,7 +99,7 @@ export class MastodonAdapter implements Adapter {
     return composeCall(this.client, this.limits, method, path, json ?? undefined);
   }
 
-  /** An edit may have added statuses to the thread, or removed some. */
+  /** Works from the latest edit's receipts, because that edit may have added statuses to the thread or removed some. */
   composeEdit(receipts: Receipt[], replacement: Outgoing, edited = receipts): Part[] {
     return composeEdit(draftOf(replacement), edited, this.limits);
   }
@@ -105,7 +110,7 @@ export class MastodonAdapter implements Adapter {
 
   transmit(payload: Json, attempt: Attempt): Promise<Receipt> {
     const sending = new Transmission(this.client, attempt, this.link?.signal).send(payload as Payload);
-    return (payload as Payload).op === 'status' ? this.gate.during(sending) : sending;
+    return (payload as Payload).op === 'status' ? this.replies.whilePosting(sending) : sending;
   }
 
   api(caller: Caller): MastodonApi {
@@ -113,22 +118,22 @@ export class MastodonAdapter implements Adapter {
   }
 
   private get limits(): Limits {
-    return this.login?.limits ?? STOCK_LIMITS;
+    return this.login?.limits ?? DEFAULT_LIMITS;
   }
 
   private async identify(link: Link): Promise<Self> {
     try {
       return await fetchSelf(this.client, link.signal);
     } catch (error) {
-      // From an address that has worked before, this is a proxy's page during maintenance.
+      // If this address has worked before, the refusal is probably a proxy's maintenance page, so try again.
       if (!(error instanceof RefusedError) || this.login) throw error;
       throw new FatalError(`${error.message} Check that "url" is the address of a Mastodon instance.`);
     }
   }
 
-  /** Once after each start. */
-  private async advise(self: Self, link: Link): Promise<void> {
-    if (this.advised) return;
+  /** Tells the operator, once after each start, about account settings that are wrong for a bot. */
+  private async logSetupHints(self: Self, link: Link): Promise<void> {
+    if (this.hintsLogged) return;
     const { log } = this.context;
     if (!self.bot) {
       log.info(`@${self.acct} is not flagged as a bot. Tick "This is an automated account" in its profile.`);
@@ -137,7 +142,7 @@ export class MastodonAdapter implements Adapter {
       // Older servers have no policy.
       log.debug(`Could not read the notification policy: ${messageOf(error)}`);
     });
-    this.advised = true;
+    this.hintsLogged = true;
   }
 
   private deliver(event: StreamEvent, self: Self, caughtUp: boolean): void {
@@ -148,8 +153,9 @@ export class MastodonAdapter implements Adapter {
       return this.context.log.warn(`Skipped a "${event.code}" event that lacks an id or an account.`);
     }
     if (!frame) return;
-    if (frame.kind === 'message' && frame.chat?.direct) this.anchors.note(frame.sender!.id, frame.id!);
-    this.gate.pass({ ...frame, caughtUp });
+    if (frame.kind === 'message' && frame.chat?.direct)
+      this.lastDirectIds.set(frame.sender!.id.toLowerCase(), frame.id!);
+    this.replies.push({ ...frame, caughtUp });
   }
 }
 

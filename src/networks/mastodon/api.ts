@@ -3,17 +3,17 @@ import { RefusedError } from '../../util/errors.js';
 import { asRecord, isRecord } from '../../util/json.js';
 import type { Caller, Part } from '../adapter.js';
 import { readContent } from '../content.js';
-import { readAcct, type Audience } from './audience.js';
+import { readAcct, type Addressing } from './addressing.js';
 import type { Client } from './client.js';
 import { composeEdit, composePost, composeRequest } from './compose.js';
 import type { Account, Status } from './entities.js';
-import { replyAudience } from './frames.js';
+import { replyAddressing } from './frames.js';
 import type { Limits } from './instance.js';
 import { editOptions, postOptions, readId, readOptions } from './options.js';
-import type { Outcome } from './payload.js';
+import type { ReceiptData } from './payload.js';
 import type { MastodonApi, Params } from './public-types.js';
 
-/** Apart from the posts, so that a follow or a deletion that waits for its limit holds no post back. */
+/** Actions queue separately from posts, so that a rate-limited follow or deletion delays no post. */
 const ACTIONS_LANE = 'actions';
 const POSTS_LANE = 'timeline';
 
@@ -25,15 +25,15 @@ export function createApi(client: Client, limits: Limits, caller: Caller): Masto
 
   async function perform<T>(part: Part): Promise<T> {
     const [receipt] = await caller.send(ACTIONS_LANE, [part]);
-    return (receipt!.data as Outcome).json as T;
+    return (receipt!.data as ReceiptData).json as T;
   }
 
-  /** These all set a state, so doing one twice is harmless. */
+  /** Favourites, boosts and follows set a state, so they are safe to resend. */
   const act = <T>(path: string): Promise<T> => perform(composeRequest('POST', path, undefined, true));
 
   async function publish(parts: Part[], expires?: number): Promise<Status> {
     const receipts = await caller.send(POSTS_LANE, parts, { expires });
-    return (receipts.find(({ id }) => id !== undefined)!.data as Outcome).json as Status;
+    return (receipts.find(({ id }) => id !== undefined)!.data as ReceiptData).json as Status;
   }
 
   async function account(user: unknown): Promise<Account> {
@@ -50,18 +50,18 @@ export function createApi(client: Client, limits: Limits, caller: Caller): Masto
     yield* client.list<T>(`${await accountPath(user)}/${what}`, params);
   }
 
-  async function answering(statusId: string): Promise<Audience> {
+  async function addressReply(statusId: string): Promise<Addressing> {
     const [parent, self] = await Promise.all([get(statusPath(statusId)), me()]);
-    const { to, toId, ...audience } = replyAudience(parent);
-    return toId === self.id ? audience : { ...audience, to, toId };
+    const { to, toId, ...addressing } = replyAddressing(parent);
+    return toId === self.id ? addressing : { ...addressing, to, toId };
   }
 
   return {
     async post(content, given) {
       const { replyTo, expires, ...options } = readOptions(postOptions, given);
       const draft = { ...readContent(content), options };
-      const audience = replyTo === undefined ? {} : await answering(replyTo);
-      return publish(composePost(draft, audience, limits), expires);
+      const addressing = replyTo === undefined ? {} : await addressReply(replyTo);
+      return publish(composePost(draft, addressing, limits), expires);
     },
     async edit(id, content, given) {
       const draft = { ...readContent(content), options: readOptions(editOptions, given) };
@@ -100,7 +100,7 @@ export function createApi(client: Client, limits: Limits, caller: Caller): Masto
   };
 }
 
-/** A call that a module spelt out itself. */
+/** Composes a call whose method and path a module gave, through `bot.raw` or `bot.mastodon.request`. */
 export function composeCall(
   client: Client,
   limits: Limits,

@@ -6,9 +6,9 @@ import type { Credentials } from './credentials.js';
 import type { Params } from './public-types.js';
 import { bucketOf, RateLimitError, RateLimits } from './rate-limits.js';
 
-const UPLOAD_TIMEOUT = 180_000;
-const UNREACHABLE_WAIT = 5000;
-const MOST_WAITS = 3;
+const UPLOAD_TIMEOUT_MS = 180_000;
+const UNREACHABLE_RETRY_MS = 5000;
+const MAX_RATE_LIMIT_WAITS = 3;
 
 export interface Call {
   /** The query of a GET; otherwise the body. */
@@ -19,11 +19,11 @@ export interface Call {
 
 /** A 4xx answer. */
 export class HttpRefusal extends RefusedError {
-  /** @param explained It has Mastodon's own error body, so it is not a proxy's page. */
+  /** @param hasErrorBody The answer has Mastodon's JSON error body, so it did not come from a proxy. */
   constructor(
     message: string,
     status: number,
-    readonly explained: boolean,
+    readonly hasErrorBody: boolean,
   ) {
     super(message, status);
   }
@@ -59,7 +59,7 @@ export class Client {
     throw new RefusedError('The path must start with /api/, as in /api/v1/bookmarks. It cannot name a host.');
   }
 
-  /** One try. */
+  /** Makes one request, without retrying. */
   async call(
     method: string,
     path: string,
@@ -75,14 +75,14 @@ export class Client {
 
     const bucket = bucketOf(method, url);
     this.limits.check(bucket);
-    const timeout = body instanceof FormData ? UPLOAD_TIMEOUT : undefined;
+    const timeout = body instanceof FormData ? UPLOAD_TIMEOUT_MS : undefined;
     const request = { method, headers, secretHeaders: this.authorization, body, signal, timeout };
     const response = await httpRequest(url, request).catch((error: Error) => {
       if (!neverConnected(error)) throw error;
-      throw new RetryError(`${url.host} cannot be reached: ${messageOf(error)}`, UNREACHABLE_WAIT);
+      throw new RetryError(`${url.host} cannot be reached: ${messageOf(error)}`, UNREACHABLE_RETRY_MS);
     });
     this.limits.observe(bucket, response.status, response.headers);
-    if (!response.ok) throw failure(method, url, response);
+    if (!response.ok) throw errorFor(method, url, response);
     return response;
   }
 
@@ -92,7 +92,7 @@ export class Client {
       try {
         return await this.call('GET', path, { params, signal });
       } catch (error) {
-        if (!(error instanceof RateLimitError) || waits === MOST_WAITS) throw error;
+        if (!(error instanceof RateLimitError) || waits === MAX_RATE_LIMIT_WAITS) throw error;
         await sleep(this.clock, error.delay, signal);
         signal?.throwIfAborted();
       }
@@ -146,13 +146,13 @@ const HINTS: Record<number, string> = {
   404: ' What it refers to is gone, or hidden from the bot.',
 };
 
-function failure(method: string, url: URL, response: HttpResponse): Error {
+function errorFor(method: string, url: URL, response: HttpResponse): Error {
   const { status } = response;
   if (status === 401) return tokenRefused(url.host);
-  // The words may be in any language, so they are only ever shown.
-  const words = asString(asRecord(response.json()).error).slice(0, 300);
-  const message = `Mastodon answered ${method} ${url.pathname} with ${status}${words && ` (${words})`}.`;
+  // Mastodon translates this text into the account's language, so the status decides what happens next.
+  const reason = asString(asRecord(response.json()).error).slice(0, 300);
+  const message = `Mastodon answered ${method} ${url.pathname} with ${status}${reason && ` (${reason})`}.`;
   if (status >= 500 || status === 408) return Object.assign(new Error(message), { status });
   const hint = status < 400 ? ' Set "url" to the address that it redirects to.' : (HINTS[status] ?? '');
-  return new HttpRefusal(message + hint, status, words !== '');
+  return new HttpRefusal(message + hint, status, reason !== '');
 }

@@ -4,16 +4,16 @@ import { RefusedError } from '../../util/errors.js';
 import { isRecord, type Json } from '../../util/json.js';
 import type { Part } from '../adapter.js';
 import { splitSpans } from '../split.js';
-import { narrower, readVisibility, type Audience } from './audience.js';
+import { narrower, readVisibility, type Addressing } from './addressing.js';
 import type { Status } from './entities.js';
 import type { Limits } from './instance.js';
-import type { Outcome, Payload, StatusFields, StatusPayload } from './payload.js';
+import type { ReceiptData, Payload, StatusFields, StatusPayload } from './payload.js';
 import type { StatusOptions } from './public-types.js';
 import { clustersOf, lengthOf, plainSpans, render, URL_PATTERN } from './text.js';
 
-const POLL_DURATION = 24 * 3600;
-/** What a parent's content warning must leave for the text. */
-const LEAST_ROOM = 150;
+const DEFAULT_POLL_SECONDS = 24 * 3600;
+/** A content warning that is copied from the parent is truncated to leave this much for the text. */
+const MIN_TEXT_CHARACTERS = 150;
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 export interface Draft {
@@ -22,11 +22,11 @@ export interface Draft {
   options: StatusOptions;
 }
 
-/** A new status, or a thread of them. `anchor` is a status to thread it under if it has no parent. */
-export function composePost(draft: Draft, audience: Audience, limits: Limits, anchor?: string): Part[] {
-  const [first, ...rest] = statusesFor(draft, audience, limits);
-  if (!audience.parent && anchor) {
-    first.fields.in_reply_to_id = anchor;
+/** Composes a new status, or a thread of them. If it replies to nothing, it goes under the status `threadId`. */
+export function composePost(draft: Draft, addressing: Addressing, limits: Limits, threadId?: string): Part[] {
+  const [first, ...rest] = statusesFor(draft, addressing, limits);
+  if (!addressing.parent && threadId) {
+    first.fields.in_reply_to_id = threadId;
     first.parentOptional = true;
   }
   return toParts([...uploadsFor(draft, limits), first, ...rest], limits);
@@ -35,13 +35,13 @@ export function composePost(draft: Draft, audience: Audience, limits: Limits, an
 /** Rewrites a status or a thread, which grows or shrinks to fit. What the draft does not give is kept. */
 export function composeEdit(draft: Draft, receipts: Receipt[], limits: Limits): Part[] {
   const posted = postedIn(receipts);
-  const { json, to } = posted[0]!.data as Outcome;
+  const { json, to } = posted[0]!.data as ReceiptData;
   const old = json as Status;
   const { warning = old.spoiler_text, sensitive = old.sensitive, language, poll } = draft.options;
   const options = { warning, sensitive, language: language ?? old.language ?? undefined, poll };
-  const audience = { to, visibility: readVisibility(old.visibility), parent: old.id };
-  const statuses = statusesFor({ ...draft, options }, audience, limits);
-  if (draft.files.length === 0 && !poll) Object.assign(statuses[0].fields, attachedTo(old));
+  const addressing = { to, visibility: readVisibility(old.visibility), parent: old.id };
+  const statuses = statusesFor({ ...draft, options }, addressing, limits);
+  if (draft.files.length === 0 && !poll) Object.assign(statuses[0].fields, existingAttachments(old));
   const edits = statuses.map((payload, index) => ({ ...payload, replaces: posted[index]?.id }));
   const surplus = posted.slice(edits.length).map(deletionOf);
   return [...toParts([...uploadsFor(draft, limits), ...edits], limits), ...surplus];
@@ -51,7 +51,7 @@ export function composeDelete(receipts: Receipt[]): Part[] {
   return postedIn(receipts).map(deletionOf);
 }
 
-/** Any call to the API. It is repeated after an unknown fate only where that is known to be harmless. */
+/** Composes any call to the API. Only an `idempotent` one is resent when it is unknown whether it arrived. */
 export function composeRequest(method: string, path: string, params: unknown, idempotent = false): Part {
   if (!METHODS.includes(method)) throw new RefusedError(`The method must be one of ${METHODS.join(', ')}.`);
   if (params !== undefined && !isRecord(params)) throw new RefusedError('The parameters must be an object.');
@@ -64,12 +64,16 @@ export function composeRequest(method: string, path: string, params: unknown, id
   return { payload, idempotent };
 }
 
-function statusesFor(draft: Draft, audience: Audience, limits: Limits): [StatusPayload, ...StatusPayload[]] {
+function statusesFor(
+  draft: Draft,
+  addressing: Addressing,
+  limits: Limits,
+): [StatusPayload, ...StatusPayload[]] {
   const { options } = draft;
   const spans = plainSpans(draft.spans);
   // Only those who are mentioned can read a direct status, so an opening mention goes on every part.
-  const to = audience.to ?? spans[0]?.mention?.id;
-  const warning = options.warning ?? shortened(audience.warning ?? '', limits);
+  const to = addressing.to ?? spans[0]?.mention?.id;
+  const warning = options.warning ?? truncateWarning(addressing.warning ?? '', limits);
   const fits = (part: Span[]): boolean => lengthOf(render(part, to), warning, limits) <= limits.characters;
   if (!fits([{ text: 'x' }])) {
     throw new RefusedError(`The warning leaves no room for text within ${limits.characters} characters.`);
@@ -78,24 +82,26 @@ function statusesFor(draft: Draft, audience: Audience, limits: Limits): [StatusP
   if (first.length === 0 && draft.files.length === 0)
     throw new RefusedError('A status needs text or a file.');
 
-  const widest = audience.visibility;
+  const widest = addressing.visibility;
   const visibility =
     widest && options.visibility ? narrower(widest, options.visibility) : (widest ?? options.visibility);
-  // A second guard: the instance refuses the status if it finds any other mention in it.
-  const guarded = !spans.some((span) => span.markup || (span.mention && span.mention.id !== to));
-  const allowed = to === undefined ? [] : audience.toId ? [audience.toId] : undefined;
+  // `allowed_mentions` is a second guard: Mastodon refuses the status if it finds any other mention in it.
+  const mentionsOnlyRecipient = !spans.some(
+    (span) => span.markup || (span.mention && span.mention.id !== to),
+  );
+  const allowed = to === undefined ? [] : addressing.toId ? [addressing.toId] : undefined;
   const statusOf = (part: Span[], extra?: Partial<StatusFields>): StatusPayload => ({
     op: 'status',
     to,
     fields: {
       status: render(part, to),
       visibility,
-      // A part is threaded under the one before it; this counts for the first, or if that one was lost.
-      in_reply_to_id: audience.parent,
+      // When it is sent, a part goes under the part before it. This parent applies if there is no such part.
+      in_reply_to_id: addressing.parent,
       spoiler_text: warning,
       sensitive: options.sensitive,
       language: options.language,
-      allowed_mentions: guarded ? allowed : undefined,
+      allowed_mentions: mentionsOnlyRecipient ? allowed : undefined,
       ...extra,
     },
   });
@@ -103,20 +109,20 @@ function statusesFor(draft: Draft, audience: Audience, limits: Limits): [StatusP
 }
 
 /** A warning from another server may be longer than a whole status is here. */
-function shortened(warning: string, limits: Limits): string {
-  const most = Math.floor(Math.max(limits.characters - LEAST_ROOM, limits.characters / 2));
-  const units = limits.urlLength === null ? [...warning] : clustersOf(warning.slice(0, most * 20));
-  return units.length > most ? `${units.slice(0, most - 1).join('')}…` : units.join('');
+function truncateWarning(warning: string, limits: Limits): string {
+  const max = Math.floor(Math.max(limits.characters - MIN_TEXT_CHARACTERS, limits.characters / 2));
+  const units = limits.urlLength === null ? [...warning] : clustersOf(warning.slice(0, max * 20));
+  return units.length > max ? `${units.slice(0, max - 1).join('')}…` : units.join('');
 }
 
 function pollOf({ poll }: StatusOptions): StatusFields['poll'] {
   if (!poll) return undefined;
-  const { options, duration = POLL_DURATION, multiple = false, hideTotals = false } = poll;
+  const { options, duration = DEFAULT_POLL_SECONDS, multiple = false, hideTotals = false } = poll;
   return { options, expires_in: duration, multiple, hide_totals: hideTotals };
 }
 
 /** An edit removes the media and the poll that it does not name. With the same options, a poll keeps its votes. */
-function attachedTo({ media_attachments: media, poll }: Status): Partial<StatusFields> {
+function existingAttachments({ media_attachments: media, poll }: Status): Partial<StatusFields> {
   if (!poll) return { media_ids: media.map(({ id }) => id) };
   const options = poll.options.map(({ title }) => title);
   const duration = Math.ceil((Date.parse(poll.expires_at ?? '') - Date.now()) / 1000);
@@ -139,7 +145,7 @@ function uploadsFor({ files, options }: Draft, limits: Limits): Payload[] {
   return files.map((file) => ({ op: 'upload', file }));
 }
 
-/** Uploading or editing twice does no harm. */
+/** Uploads and edits are always safe to resend. A new status is only where the instance drops duplicates. */
 function toParts(payloads: Payload[], limits: Limits): Part[] {
   return payloads.map((payload) => ({
     payload,

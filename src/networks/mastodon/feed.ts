@@ -13,13 +13,13 @@ const SOURCES = {
   update: { name: 'home timeline', path: '/api/v1/timelines/home', limit: 40 },
 };
 
-const SWEEP_INTERVAL = 300_000;
-/** Both well below what a `Position` remembers. */
-const SWEEP_AFTER_EVENTS = 200;
-const MOST_HELD = 500;
-const FIRST_RETRY = 1000;
+const REFETCH_INTERVAL_MS = 300_000;
+/** This limit and the next stay well below the number of handled items that a `Position` remembers. */
+const REFETCH_AFTER_EVENTS = 200;
+const MAX_BUFFERED_EVENTS = 500;
+const FIRST_RETRY_MS = 1000;
 
-export interface FeedSetting {
+export interface FeedOptions {
   client: Client;
   context: AdapterContext;
   link: Link;
@@ -32,18 +32,18 @@ export interface FeedSetting {
 export class Feed {
   private readonly source: (typeof SOURCES)[keyof typeof SOURCES];
   private readonly position: Position;
-  /** What came live before the gap was closed, and so must wait. Any beyond the bound are fetched instead. */
-  private held: StreamEvent[] | undefined = [];
-  private sinceSweep = 0;
+  /** Streamed events wait here until the first catch-up ends, to keep the order. Any overflow is fetched later. */
+  private buffered: StreamEvent[] | undefined = [];
+  private eventsSinceFetch = 0;
   private pause?: AbortController;
 
   constructor(
     private readonly code: keyof typeof SOURCES,
-    private readonly setting: FeedSetting,
+    private readonly options: FeedOptions,
   ) {
     this.source = SOURCES[code];
-    this.position = new Position(setting.context.state, `position:${code}`, setting.owner);
-    setting.link.onEnd(() => this.pause?.abort());
+    this.position = new Position(options.context.state, `position:${code}`, options.owner);
+    options.link.onEnd(() => this.pause?.abort());
   }
 
   /** On the very first run, all that exists already counts as handled. Call it before subscribing. */
@@ -55,24 +55,24 @@ export class Feed {
   }
 
   live(event: StreamEvent): void {
-    if (!this.held) this.handOver([event], false);
-    else if (this.held.length < MOST_HELD) this.held.push(event);
-    if (++this.sinceSweep === SWEEP_AFTER_EVENTS) this.pause?.abort();
+    if (!this.buffered) this.deliverNew([event], false);
+    else if (this.buffered.length < MAX_BUFFERED_EVENTS) this.buffered.push(event);
+    if (++this.eventsSinceFetch === REFETCH_AFTER_EVENTS) this.pause?.abort();
   }
 
   /** Closes the gap, and then looks now and again for what the stream left out, until the link ends. */
   async follow(): Promise<void> {
-    const { link, context } = this.setting;
+    const { link, context } = this.options;
     for (let failures = 0; !link.signal.aborted;) {
       this.pause = new AbortController();
-      this.sinceSweep = 0;
-      let wait = SWEEP_INTERVAL;
+      this.eventsSinceFetch = 0;
+      let wait = REFETCH_INTERVAL_MS;
       try {
         await this.catchUp();
         failures = 0;
       } catch (error) {
         if (link.signal.aborted || error instanceof FatalError) return link.fail(toError(error));
-        wait = Math.min(FIRST_RETRY * 2 ** failures++, SWEEP_INTERVAL);
+        wait = Math.min(FIRST_RETRY_MS * 2 ** failures++, REFETCH_INTERVAL_MS);
         context.log.warn(
           `Could not catch up on the ${this.source.name}; trying again in ${wait / 1000} s: ${messageOf(error)}`,
         );
@@ -93,18 +93,18 @@ export class Feed {
         const raw = JSON.stringify({ stream: ['user'], event: this.code, payload: JSON.stringify(json) });
         return { code: this.code, raw, json };
       });
-      this.handOver(events, true);
+      this.deliverNew(events, true);
     }
-    const held = this.held;
-    this.held = undefined;
-    if (held?.length) this.handOver(held, false);
+    const buffered = this.buffered;
+    this.buffered = undefined;
+    if (buffered?.length) this.deliverNew(buffered, false);
   }
 
   /** One page, oldest first. */
   private async fetch(params: Record<string, string | number>): Promise<unknown[]> {
-    const { client, link } = this.setting;
+    const { client, link } = this.options;
     const response = await client.read(this.source.path, params, link.signal).catch((error) => {
-      if (!(error instanceof HttpRefusal && error.explained && error.status === 403)) throw error;
+      if (!(error instanceof HttpRefusal && error.hasErrorBody && error.status === 403)) throw error;
       throw new FatalError(`${error.message} The bot needs the scope "read" to get its ${this.source.name}.`);
     });
     link.signal.throwIfAborted();
@@ -112,11 +112,11 @@ export class Feed {
     return itemsOf(response).sort((a, b) => compareIds(idOf(a), idOf(b)));
   }
 
-  /** Stored before it is delivered: a crash in between loses a message, and never repeats one. */
-  private handOver(events: StreamEvent[], caughtUp: boolean): void {
-    const fresh = events.filter(({ json }) => this.position.claim(keyOf(json), idOf(json)));
+  /** Saves the position before delivering, so that a crash in between may lose a message but never repeats one. */
+  private deliverNew(events: StreamEvent[], caughtUp: boolean): void {
+    const fresh = events.filter(({ json }) => this.position.markHandled(keyOf(json), idOf(json)));
     this.position.save();
-    for (const event of fresh) this.setting.deliver(event, caughtUp);
+    for (const event of fresh) this.options.deliver(event, caughtUp);
   }
 }
 

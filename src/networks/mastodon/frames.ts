@@ -1,12 +1,12 @@
-// From Mastodon's events to what modules see.
+// Turns Mastodon's events into the frames that modules get.
 import * as z from 'zod';
 import type { Attachment, Person } from '../../api/chat.js';
 import { asRecord, asString, parseJson } from '../../util/json.js';
 import type { Inbound } from '../adapter.js';
-import { chatWith, narrower, readVisibility, type Audience } from './audience.js';
-import { readHtml, type Reading } from './html.js';
+import { chatWith, narrower, readVisibility, type Addressing } from './addressing.js';
+import { readHtml, type ParsedHtml } from './html.js';
 
-// Only what is read here, and as leniently as possible: `msg.json` is the payload as it came.
+// These schemas cover only the fields that this file reads, and leniently. `msg.json` stays the payload as it came.
 const text = z.string().catch('');
 const list = <T extends z.ZodType>(item: T): z.ZodCatch<z.ZodArray<T>> => z.array(item).catch([]);
 const accountShape = z.object({
@@ -38,9 +38,9 @@ const notificationShape = z.object({
   status: statusShape.optional().catch(undefined),
 });
 
-type ReadAccount = z.infer<typeof accountShape>;
-type ReadStatus = z.infer<typeof statusShape>;
-type Meaning = Omit<Inbound, 'code' | 'raw' | 'json'>;
+type ParsedAccount = z.infer<typeof accountShape>;
+type ParsedStatus = z.infer<typeof statusShape>;
+type FrameFields = Omit<Inbound, 'code' | 'raw' | 'json'>;
 
 export interface Reader {
   /** The bot's own account id. */
@@ -54,41 +54,41 @@ export interface StreamEvent {
   json: unknown;
 }
 
-/** Parsed as JSON, these ids would become rounded numbers. */
-const BARE_PAYLOADS = ['delete', 'announcement.delete', 'notifications_merged'];
+/** The payload of these events is a bare id, which parsing as JSON would turn into a rounded number. */
+const PLAIN_TEXT_EVENTS = ['delete', 'announcement.delete', 'notifications_merged'];
 
 export function readPayload(code: string, payload: unknown): unknown {
-  if (typeof payload !== 'string' || BARE_PAYLOADS.includes(code)) return payload ?? null;
+  if (typeof payload !== 'string' || PLAIN_TEXT_EVENTS.includes(code)) return payload ?? null;
   const json = parseJson(payload);
   return typeof json === 'object' ? json : payload;
 }
 
-/** `undefined` for what modules should not see. Throws for a payload that is not what its event promises. */
+/** Returns `undefined` for an event that modules should not see. Throws if the payload has the wrong shape. */
 export function toInbound(event: StreamEvent, reader: Reader): Inbound | undefined {
-  const meaning = meaningOf(event, reader);
-  return meaning && { ...event, ...meaning };
+  const fields = fieldsOf(event, reader);
+  return fields && { ...event, ...fields };
 }
 
-/** Who a reply to this status goes to. */
-export function replyAudience(json: unknown): Audience {
-  return answering(statusShape.parse(json));
+/** How a reply to this status is addressed. */
+export function replyAddressing(json: unknown): Addressing {
+  return addressReply(statusShape.parse(json));
 }
 
-function meaningOf({ code, json }: StreamEvent, reader: Reader): Meaning | undefined {
+function fieldsOf({ code, json }: StreamEvent, reader: Reader): FrameFields | undefined {
   switch (code) {
     case 'notification':
-      return ofNotification(notificationShape.parse(json), reader);
+      return notificationFields(notificationShape.parse(json), reader);
     case 'update': {
       const status = statusShape.parse(json);
-      // Its mention notification is the one that counts: two frames would get two answers.
-      return mentionsSelf(status, reader) ? undefined : ofStatus('post', status, reader);
+      // A status that mentions the bot also comes as a notification, and two frames would get two answers.
+      return mentionsSelf(status, reader) ? undefined : statusFields('post', status, reader);
     }
     case 'status.update':
-      return ofStatus('edit', statusShape.parse(json), reader);
+      return statusFields('edit', statusShape.parse(json), reader);
     case 'delete':
       return { kind: 'delete', id: asString(json) };
     case 'conversation': {
-      // No text, for the same reason.
+      // A conversation's frame has no text, because its status also comes as a mention.
       const author = accountShape.safeParse(asRecord(asRecord(json).last_status).account).data;
       return author && isIgnored(author, reader) ? undefined : { kind: 'other' };
     }
@@ -97,59 +97,59 @@ function meaningOf({ code, json }: StreamEvent, reader: Reader): Meaning | undef
   }
 }
 
-function ofNotification(
+function notificationFields(
   notification: z.infer<typeof notificationShape>,
   reader: Reader,
-): Meaning | undefined {
+): FrameFields | undefined {
   const { id, type, account, status } = notification;
-  if (type === 'mention') return status && ofStatus('message', status, reader);
+  if (type === 'mention') return status && statusFields('message', status, reader);
   const kind = type === 'favourite' || type === 'reblog' ? 'reaction' : 'other';
-  const meaning = { kind, id, time: timeOf(notification.created_at) } as const;
-  // The end of our own poll, or a moderator's warning, names us as its account.
-  if (!account || account.id === reader.selfId) return meaning;
+  const fields = { kind, id, time: timeOf(notification.created_at) } as const;
+  // The end of the bot's own poll, or a moderator's warning, names the bot as its account.
+  if (!account || account.id === reader.selfId) return fields;
   if (isIgnored(account, reader) && !type.startsWith('admin.')) return undefined;
   const sender = personOf(account);
-  return { ...meaning, sender, chat: chatWith(sender, 'direct') };
+  return { ...fields, sender, chat: chatWith(sender, 'direct') };
 }
 
-function ofStatus(
+function statusFields(
   kind: 'message' | 'post' | 'edit',
-  status: ReadStatus,
+  status: ParsedStatus,
   reader: Reader,
-): Meaning | undefined {
+): FrameFields | undefined {
   const shown = status.reblog ?? status;
   if (isIgnored(status.account, reader) || isIgnored(shown.account, reader)) return undefined;
   const sender = personOf(status.account);
-  const reading = readHtml(shown.content, shown.mentions);
+  const parsed = readHtml(shown.content, shown.mentions);
   const parent = status.in_reply_to_id;
-  const leading = leadingMentions(reading);
+  const leading = leadingMentions(parsed);
   const own = leading.findIndex(({ id }) => id === reader.selfId);
-  // In a reply, apps fill in everybody in the thread. Elsewhere, a mention after ours is part of what is said.
-  const filledIn = parent !== '' && leading.at(-1)?.end !== reading.text.length;
+  // In a reply, apps fill in everybody in the thread. Elsewhere, a mention after the bot's is part of what is said.
+  const filledIn = parent !== '' && leading.at(-1)?.end !== parsed.text.length;
   const cut = own < 0 ? 0 : leading.at(filledIn ? -1 : own)!.end;
   return {
     kind,
     id: status.id,
     time: timeOf((kind === 'edit' && status.edited_at) || status.created_at),
-    text: cut > 0 ? reading.text.slice(cut).replace(/^[,:]?\s+|^[,:]$/, '') : reading.text,
+    text: cut > 0 ? parsed.text.slice(cut).replace(/^[,:]?\s+|^[,:]$/, '') : parsed.text,
     sender,
     chat: chatWith(sender, status.visibility),
     mentioned: kind === 'message' || mentionsSelf(status, reader),
     addressed: own === 0 && !status.reblog,
     attachments: shown.media_attachments.map(attachmentOf),
     replyTo: parent ? { id: parent, toBot: status.in_reply_to_account_id === reader.selfId } : undefined,
-    replyContext: answering(status),
+    replyContext: addressReply(status),
   };
 }
 
-function leadingMentions({ text, mentions }: Reading): Reading['mentions'] {
+function leadingMentions({ text, mentions }: ParsedHtml): ParsedHtml['mentions'] {
   const firstLater = mentions.findIndex(({ start }, index) =>
     text.slice(mentions[index - 1]?.end, start).trim(),
   );
   return firstLater < 0 ? mentions : mentions.slice(0, firstLater);
 }
 
-function answering(status: ReadStatus): Audience {
+function addressReply(status: ParsedStatus): Addressing {
   const shown = status.reblog ?? status;
   return {
     visibility: narrower('unlisted', narrower(status.visibility, shown.visibility)),
@@ -160,15 +160,15 @@ function answering(status: ReadStatus): Audience {
   };
 }
 
-function isIgnored(account: ReadAccount, reader: Reader): boolean {
+function isIgnored(account: ParsedAccount, reader: Reader): boolean {
   return account.id === reader.selfId || (account.bot && !reader.allowBots);
 }
 
-function mentionsSelf(status: ReadStatus, reader: Reader): boolean {
+function mentionsSelf(status: ParsedStatus, reader: Reader): boolean {
   return status.mentions.some(({ id }) => id === reader.selfId);
 }
 
-function personOf(account: ReadAccount): Person {
+function personOf(account: ParsedAccount): Person {
   return { id: account.acct, name: account.display_name.trim() || account.username || account.acct };
 }
 
@@ -176,7 +176,7 @@ function timeOf(date: string): number | undefined {
   return Date.parse(date) || undefined;
 }
 
-function attachmentOf({ type, url, description }: ReadStatus['media_attachments'][number]): Attachment {
+function attachmentOf({ type, url, description }: ParsedStatus['media_attachments'][number]): Attachment {
   return {
     type:
       type === 'gifv' ? 'video' : type === 'image' || type === 'video' || type === 'audio' ? type : 'file',

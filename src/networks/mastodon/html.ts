@@ -1,12 +1,12 @@
 import { Parser } from 'htmlparser2';
 import type { Mention } from './entities.js';
 
-const PARAGRAPHS = new Set(['p', 'pre', 'blockquote', 'ul', 'ol', 'h1', 'h2', 'h3', 'h4', 'h5', 'h6']);
-const UNSEEN = new Set(['script', 'style']);
+const PARAGRAPH_TAGS = new Set(['p', 'pre', 'blockquote', 'ul', 'ol', 'h1', 'h2', 'h3', 'h4', 'h5', 'h6']);
+const HIDDEN_TAGS = new Set(['script', 'style']);
 /** The parser's cost grows with the square of the nesting, which a remote author chooses. */
-const LONGEST_HTML = 100_000;
+const MAX_HTML_CHARACTERS = 100_000;
 
-export interface Reading {
+export interface ParsedHtml {
   text: string;
   /** Where in `text` each mention stands, in order. */
   mentions: { start: number; end: number; id: string }[];
@@ -16,37 +16,37 @@ export interface Reading {
  * A status's HTML as a reader sees it. A mention is spelt with its full `acct`, since the visible `@name`
  * does not tell namesakes apart.
  */
-export function readHtml(html: string, mentions: readonly Mention[]): Reading {
-  const reading: Reading = { text: '', mentions: [] };
-  /** Line breaks that a block owes to whatever text comes next. */
+export function readHtml(html: string, mentions: readonly Mention[]): ParsedHtml {
+  const parsed: ParsedHtml = { text: '', mentions: [] };
+  /** The line breaks to write before the next text, because a block has begun or ended. */
   let breaks = 0;
   let hiddenDepth = 0;
   let link: { href: string; isMention: boolean; text: string } | undefined;
 
   function write(text: string): void {
-    if ((breaks > 0 || reading.text === '') && text.trim() === '') return;
-    reading.text += reading.text === '' ? text.trimStart() : '\n'.repeat(breaks) + text;
+    if ((breaks > 0 || parsed.text === '') && text.trim() === '') return;
+    parsed.text += parsed.text === '' ? text.trimStart() : '\n'.repeat(breaks) + text;
     breaks = 0;
   }
 
   function closeLink(): void {
     if (!link) return;
-    const mention = mentionBehind(link, mentions);
+    const mention = mentionFor(link, mentions);
     write(mention ? `@${mention.acct}` : link.text);
-    const end = reading.text.length;
-    if (mention) reading.mentions.push({ start: end - mention.acct.length - 1, end, id: mention.id });
+    const end = parsed.text.length;
+    if (mention) parsed.mentions.push({ start: end - mention.acct.length - 1, end, id: mention.id });
     link = undefined;
   }
 
   function breakAt(tag: string): void {
-    breaks = Math.max(breaks, PARAGRAPHS.has(tag) ? 2 : tag === 'li' ? 1 : 0);
+    breaks = Math.max(breaks, PARAGRAPH_TAGS.has(tag) ? 2 : tag === 'li' ? 1 : 0);
   }
 
   new Parser({
     onopentag(tag, { class: className = '', href = '' }) {
       const classes = className.split(' ');
       // The "RE: link" line is only there for apps that cannot show a quote.
-      if (hiddenDepth > 0 || UNSEEN.has(tag) || classes.includes('quote-inline')) hiddenDepth++;
+      if (hiddenDepth > 0 || HIDDEN_TAGS.has(tag) || classes.includes('quote-inline')) hiddenDepth++;
       else if (tag === 'a') link ??= { href, isMention: classes.includes('mention'), text: '' };
       else if (tag === 'br') write('\n');
       else breakAt(tag);
@@ -61,11 +61,11 @@ export function readHtml(html: string, mentions: readonly Mention[]): Reading {
       else if (tag === 'a') closeLink();
       else breakAt(tag);
     },
-  }).end(html.slice(0, LONGEST_HTML));
-  return { ...reading, text: reading.text.trimEnd() };
+  }).end(html.slice(0, MAX_HTML_CHARACTERS));
+  return { ...parsed, text: parsed.text.trimEnd() };
 }
 
-function mentionBehind(
+function mentionFor(
   link: { href: string; isMention: boolean; text: string },
   mentions: readonly Mention[],
 ): Mention | undefined {

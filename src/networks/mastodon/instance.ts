@@ -13,7 +13,7 @@ export type Limits = {
   idempotent: boolean;
 };
 
-export const STOCK_LIMITS: Limits = { characters: 500, urlLength: 23, attachments: 4, idempotent: true };
+export const DEFAULT_LIMITS: Limits = { characters: 500, urlLength: 23, attachments: 4, idempotent: true };
 
 export type Self = { id: string; acct: string; bot: boolean };
 
@@ -21,7 +21,7 @@ export async function fetchSelf(client: Client, signal: AbortSignal): Promise<Se
   const response = await client
     .call('GET', '/api/v1/accounts/verify_credentials', { signal })
     .catch((error) => {
-      if (!(error instanceof HttpRefusal && error.explained)) throw error;
+      if (!(error instanceof HttpRefusal && error.hasErrorBody)) throw error;
       if (error.status !== 403 && error.status !== 422) throw error;
       throw new FatalError(
         `${error.message} The token must be a user's, with the scope "read", and the account must not be disabled.`,
@@ -49,9 +49,9 @@ export function readInstance(json: unknown, origin: string): { limits: Limits; s
   // These report `characters_reserved_per_url` for clients' sake, and do not count by it.
   const other = /gotosocial|pleroma|akkoma/i.test(software);
   const limits = {
-    characters: count(statuses.max_characters) ?? count(instance.max_toot_chars) ?? STOCK_LIMITS.characters,
-    urlLength: other ? null : (count(statuses.characters_reserved_per_url) ?? STOCK_LIMITS.urlLength),
-    attachments: count(statuses.max_media_attachments) ?? STOCK_LIMITS.attachments,
+    characters: count(statuses.max_characters) ?? count(instance.max_toot_chars) ?? DEFAULT_LIMITS.characters,
+    urlLength: other ? null : (count(statuses.characters_reserved_per_url) ?? DEFAULT_LIMITS.urlLength),
+    attachments: count(statuses.max_media_attachments) ?? DEFAULT_LIMITS.attachments,
     idempotent: !other,
   };
 
@@ -66,17 +66,17 @@ function count(value: unknown): number | undefined {
   return typeof value === 'number' && Number.isInteger(value) && value > 0 ? value : undefined;
 }
 
-const HELD_BACK = {
+const POLICY_FILTERS = {
   for_private_mentions: 'direct messages from people whom the bot does not follow',
   for_not_following: 'all mentions from people whom the bot does not follow',
   for_not_followers: 'all mentions from people who do not follow the bot',
   for_new_accounts: 'all mentions from new accounts',
 };
 
-/** Mentions that the policy holds back leave no trace, so the bot would just seem deaf. */
+/** The bot is never told of mentions that the notification policy filters, so it would seem to ignore people. */
 export async function warnOfPolicy(client: Client, log: Logger, signal: AbortSignal): Promise<void> {
   const policy = asRecord((await client.call('GET', '/api/v2/notifications/policy', { signal })).json());
-  for (const [key, what] of Object.entries(HELD_BACK)) {
+  for (const [key, what] of Object.entries(POLICY_FILTERS)) {
     if (policy[key] !== 'filter' && policy[key] !== 'drop') continue;
     log.warn(
       `The notification policy holds back ${what} (${key}). To get them, log in as the bot, ` +

@@ -1,7 +1,7 @@
 // Checks on what modules pass in, which may come from untyped code.
 import * as z from 'zod';
 import { RefusedError } from '../../util/errors.js';
-import { VISIBILITIES } from './audience.js';
+import { VISIBILITIES } from './addressing.js';
 
 export const statusOptions = z.strictObject({
   visibility: z.enum(VISIBILITIES).optional(),
@@ -38,7 +38,7 @@ export function readOptions<Schema extends z.ZodObject>(schema: Schema, value: u
   throw new RefusedError(`Wrong Mastodon options (${faults.join('; ')}). The options are ${names}.`);
 }
 
-/** An id that is safe in a path. */
+/** Checks that an id is safe to put into a path. */
 export function readId(value: unknown): string {
   if (typeof value === 'string' && /^[\w-]+$/.test(value)) return value;
   throw new RefusedError('A Mastodon id is a string of letters and digits, such as msg.id; never a number.');

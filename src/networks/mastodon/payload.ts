@@ -1,4 +1,4 @@
-// What waits in the outbox, and what is kept of it once sent. Every later release must still read both.
+// The payloads that wait in the outbox, and the data of their receipts. Every later release must still read both.
 import type { OutgoingFile } from '../../api/spans.js';
 import type { Json } from '../../util/json.js';
 
@@ -22,7 +22,7 @@ export type StatusPayload = {
   to?: string;
   /** The status to change, instead of posting a new one. */
   replaces?: string;
-  /** It answers nothing, and is only threaded to be seen; so it still goes out if the parent is gone. */
+  /** The status is no reply, and has a parent only to pass the reader's filter. It is sent even if that is gone. */
   parentOptional?: boolean;
 };
 
@@ -32,7 +32,7 @@ export type RequestPayload = { op: 'request'; method: string; path: string; para
 export type Payload = StatusPayload | RequestPayload | { op: 'upload'; file: OutgoingFile };
 
 /** The `data` of a receipt. */
-export type Outcome = {
+export type ReceiptData = {
   /** The instance's answer. */
   json?: Json;
   to?: string;

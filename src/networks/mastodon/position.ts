@@ -1,9 +1,9 @@
 import type { KeyValueState } from '../../util/key-value-state.js';
 
-const REMEMBERED = 1000;
+const MAX_HANDLED_ITEMS = 1000;
 
 type Stored = {
-  /** Whose position it is: other credentials under the same account name start afresh. */
+  /** The instance and account that the position belongs to. With other credentials, the bot starts afresh. */
   owner: string;
   /** Everything up to this id has been handled. */
   cursor: string;
@@ -17,8 +17,8 @@ export function compareIds(a: string, b: string): number {
 }
 
 /**
- * How far one list has been read. The stream may skip or reorder, so what comes live is only noted as handled,
- * and the cursor waits for a fetch to prove that nothing lies between.
+ * How far one list has been read. The stream may skip or reorder items, so a streamed item is only recorded as
+ * handled. The cursor moves when a fetch has shown that no item before it was missed.
  */
 export class Position {
   private readonly handled: Map<string, string>;
@@ -35,14 +35,14 @@ export class Position {
     this.handled = new Map(own?.handled);
   }
 
-  /** Notes an item, and says whether its key is new. */
-  claim(key: string, id: string): boolean {
+  /** Records an item as handled. Returns false if it had been handled already. */
+  markHandled(key: string, id: string): boolean {
     if (this.handled.has(key)) return false;
     this.handled.set(key, id);
-    if (this.handled.size > REMEMBERED) {
+    if (this.handled.size > MAX_HANDLED_ITEMS) {
       const [oldestKey, oldestId] = this.handled.entries().next().value!;
       this.handled.delete(oldestKey);
-      // What is forgotten must lie behind the cursor, or it would be fetched and handled again.
+      // Move the cursor past the forgotten item, or it would be fetched and handled again.
       this.advance(oldestId);
     }
     return true;

@@ -1,15 +1,15 @@
 import type { Clock } from '../../util/clock.js';
 import { RetryError } from '../../util/errors.js';
 
-/** The limits that Mastodon counts apart. Every call also counts towards `all`. */
+/** The limits that Mastodon counts separately. Every call also counts towards `all`. */
 type Bucket = 'all' | 'posts' | 'uploads' | 'deletions' | 'follows' | 'pages';
 
-const GENERAL_LIMIT = 300;
-/** Five minutes, and the second that the `Date` header drops. */
-const GENERAL_WINDOW = 301_000;
-const SHORTEST_WAIT = 1000;
-const UNSTATED_WAIT = 60_000;
-const LONGEST_WAIT = 24 * 3600_000;
+const GENERAL_LIMIT_CALLS = 300;
+/** Five minutes, plus one second because the `Date` header is rounded down. */
+const GENERAL_WINDOW_MS = 301_000;
+const MIN_WAIT_MS = 1000;
+const DEFAULT_WAIT_MS = 60_000;
+const MAX_WAIT_MS = 24 * 3600_000;
 
 export class RateLimitError extends RetryError {
   constructor(bucket: Bucket, delay: number) {
@@ -51,11 +51,12 @@ export class RateLimits {
   observe(bucket: Bucket, status: number, headers: Headers): void {
     if (status !== 429 && headers.get('x-ratelimit-remaining') !== '0') return;
     const delay = this.untilReset(headers);
-    // The headers do not name their bucket. Where it could be the general one, take it to be.
-    const general = delay <= GENERAL_WINDOW && Number(headers.get('x-ratelimit-limit')) >= GENERAL_LIMIT;
-    const spent = general ? 'all' : bucket;
-    this.resets.set(spent, this.clock.monotonic() + delay);
-    if (status === 429) throw new RateLimitError(spent, delay);
+    // The headers do not say which limit they describe. If they fit the limit for all calls, assume that one.
+    const general =
+      delay <= GENERAL_WINDOW_MS && Number(headers.get('x-ratelimit-limit')) >= GENERAL_LIMIT_CALLS;
+    const exhausted = general ? 'all' : bucket;
+    this.resets.set(exhausted, this.clock.monotonic() + delay);
+    if (status === 429) throw new RateLimitError(exhausted, delay);
   }
 
   private untilReset(headers: Headers): number {
@@ -63,7 +64,9 @@ export class RateLimits {
     const now = Date.parse(headers.get('date') ?? '') || this.clock.now();
     const stated = Date.parse(headers.get('x-ratelimit-reset') ?? '') - now;
     // Mastodon sends no Retry-After, but a proxy in front of it may.
-    const delay = Number.isNaN(stated) ? Number(headers.get('retry-after')) * 1000 || UNSTATED_WAIT : stated;
-    return Math.min(Math.max(delay, SHORTEST_WAIT), LONGEST_WAIT);
+    const delay = Number.isNaN(stated)
+      ? Number(headers.get('retry-after')) * 1000 || DEFAULT_WAIT_MS
+      : stated;
+    return Math.min(Math.max(delay, MIN_WAIT_MS), MAX_WAIT_MS);
   }
 }

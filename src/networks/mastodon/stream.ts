@@ -7,7 +7,7 @@ import { tokenRefused } from './client.js';
 import { readPayload, type StreamEvent } from './frames.js';
 
 /** The server pings every 30 s, so this is two missed pings and some slack. */
-const LONGEST_SILENCE = 75_000;
+const SILENCE_TIMEOUT_MS = 75_000;
 
 export interface StreamOptions {
   url: string;
@@ -40,7 +40,7 @@ export async function openStream(link: Link, options: StreamOptions): Promise<vo
     throw error instanceof UpgradeError && error.status === 401 ? tokenRefused(new URL(url).host) : error;
   });
   socket.on('ping', () => link.heard());
-  link.failWhenSilent(LONGEST_SILENCE);
+  link.failWhenSilent(SILENCE_TIMEOUT_MS);
   for (const stream of ['user', 'direct']) socket.send(JSON.stringify({ type: 'subscribe', stream }));
   // A subscription is not acknowledged. The pong shows at least that the server has read both.
   const pong = new Promise((resolve) => socket.once('pong', resolve));

@@ -1,6 +1,6 @@
 // From rich text to a status's text, and how long an instance takes that to be.
 import { spellOutLinks, type Span } from '../../api/spans.js';
-import { isAcct } from './audience.js';
+import { isAcct } from './addressing.js';
 import type { Limits } from './instance.js';
 
 const ZERO_WIDTH_SPACE = '\u200b';

@@ -5,21 +5,21 @@ import { asRecord, type Json } from '../../util/json.js';
 import type { Attempt } from '../adapter.js';
 import type { HttpResponse } from '../http.js';
 import type { Client } from './client.js';
-import type { Outcome, Payload, RequestPayload, StatusPayload } from './payload.js';
+import type { ReceiptData, Payload, RequestPayload, StatusPayload } from './payload.js';
 
-const PROCESSING_WAIT = 1000;
-const LONGEST_PROCESSING_WAIT = 10_000;
+const MEDIA_POLL_STEP_MS = 1000;
+const MAX_MEDIA_POLL_MS = 10_000;
 
-/** One try at one part, for as long as `signal` lasts. */
+/** One attempt to send one part. It is abandoned when `signal` aborts. */
 export class Transmission {
-  private readonly uploads: NonNullable<Outcome['uploads']>;
+  private readonly uploads: NonNullable<ReceiptData['uploads']>;
 
   constructor(
     private readonly client: Client,
     private readonly attempt: Attempt,
     private readonly signal?: AbortSignal,
   ) {
-    this.uploads = (attempt.previous?.data as Outcome | undefined)?.uploads ?? [];
+    this.uploads = (attempt.previous?.data as ReceiptData | undefined)?.uploads ?? [];
   }
 
   send(payload: Payload): Promise<Receipt> {
@@ -33,7 +33,7 @@ export class Transmission {
     if (file.description) params.set('description', file.description);
     const response = await this.client.call('POST', '/api/v2/media', { params, signal: this.signal });
     const uploads = [...this.uploads, { id: idIn(response), ready: response.status === 200 }];
-    return { data: { uploads } satisfies Outcome };
+    return { data: { uploads } satisfies ReceiptData };
   }
 
   private async status({ fields, to, replaces, parentOptional }: StatusPayload): Promise<Receipt> {
@@ -44,7 +44,7 @@ export class Transmission {
     if (previousId !== undefined) {
       params.in_reply_to_id = previousId;
       // Only the head of a thread goes on the public timelines.
-      const visibility = params.visibility ?? String(asRecord((data as Outcome).json).visibility);
+      const visibility = params.visibility ?? String(asRecord((data as ReceiptData).json).visibility);
       params.visibility = visibility === 'public' ? 'unlisted' : visibility;
     }
     const response =
@@ -67,12 +67,12 @@ export class Transmission {
     return this.client.call('PUT', `/api/v1/statuses/${id}`, { params, signal: this.signal });
   }
 
-  /** The wait is left to the sender, which serves other chats meanwhile. */
+  /** Throws `RetryError` while media is being processed, so that the sender serves other chats meanwhile. */
   private async checkProcessed(): Promise<void> {
     for (const { id } of this.uploads.filter(({ ready }) => !ready)) {
       const { status } = await this.client.call('GET', `/api/v1/media/${id}`, { signal: this.signal });
       if (status !== 206) continue;
-      const wait = Math.min(PROCESSING_WAIT * this.attempt.number, LONGEST_PROCESSING_WAIT);
+      const wait = Math.min(MEDIA_POLL_STEP_MS * this.attempt.number, MAX_MEDIA_POLL_MS);
       throw new RetryError('the instance is still processing the media', wait, 'chat');
     }
   }
@@ -81,7 +81,7 @@ export class Transmission {
     try {
       const call = { params, idempotencyKey: this.attempt.key, signal: this.signal };
       const response = await this.client.call(method, path, call);
-      return { data: { json: (response.json() ?? null) as Json } satisfies Outcome };
+      return { data: { json: (response.json() ?? null) as Json } satisfies ReceiptData };
     } catch (error) {
       const isGone = method === 'DELETE' && error instanceof RefusedError && error.status === 404;
       // An earlier try deleted it, and its answer was lost.

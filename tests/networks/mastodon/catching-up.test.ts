@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { deferred } from '../../../src/util/deferred.js';
 import { waitFor } from '../../support/wait.js';
-import { adapterFor, connected, startServer, SWEEP_INTERVAL } from './setup.js';
+import { adapterFor, connected, startServer, REFETCH_INTERVAL_MS } from './setup.js';
 
 const numbers = (count: number) => Array.from({ length: count }, (_, index) => String(index));
 const CATCH_UP = /notifications\?min_id/;
@@ -57,7 +57,7 @@ test('finds a mention that the stream left out, though a later one came', async 
   const silent = world.say('ada', 'lost');
   world.notify('mention', 'ada', silent, { streamed: false });
   await bot.hear('ada', '@bot later');
-  for (let waited = 0; waited < SWEEP_INTERVAL; waited += 60_000) {
+  for (let waited = 0; waited < REFETCH_INTERVAL_MS; waited += 60_000) {
     await server.streaming.ping();
     await bot.clock.advance(60_000);
   }
@@ -86,7 +86,7 @@ test('goes on catching up after a server error and a rate limit', async () => {
   server.intercept(CATCH_UP, () => ({ status: 502 }));
   server.intercept(CATCH_UP, () => ({ status: 429, headers: { 'X-RateLimit-Reset': reset } }));
   await bot.connect();
-  await waitFor(() => bot.clock.nextDelay() === 1000 && bot.clock.sweepsPending === 1);
+  await waitFor(() => bot.clock.nextDelay() === 1000 && bot.clock.refetchesPending === 1);
   await bot.clock.advance(1000);
   await waitFor(() => bot.clock.nextDelay()! <= 40_000);
   expect(bot.clock.nextDelay()).toBeGreaterThanOrEqual(39_000);

@@ -7,21 +7,21 @@ import { afterTest } from '../../support/daemon.js';
 import { waitFor } from '../../support/wait.js';
 import { MastodonServer } from './server.js';
 
-export const SWEEP_INTERVAL = 300_000;
+export const REFETCH_INTERVAL_MS = 300_000;
 
-/** A list is caught up exactly when its next sweep is being waited for. */
+/** A list is caught up exactly when its next periodic fetch is being waited for. */
 class WatchedClock extends ManualClock {
-  private readonly sweeps = new Set<() => void>();
+  private readonly refetches = new Set<() => void>();
 
-  get sweepsPending() {
-    return this.sweeps.size;
+  get refetchesPending() {
+    return this.refetches.size;
   }
 
   override after(delay: number, callback: () => void) {
     const cancel = super.after(delay, callback);
-    if (delay === SWEEP_INTERVAL) this.sweeps.add(cancel);
+    if (delay === REFETCH_INTERVAL_MS) this.refetches.add(cancel);
     return () => {
-      this.sweeps.delete(cancel);
+      this.refetches.delete(cancel);
       cancel();
     };
   }
@@ -61,7 +61,7 @@ export function adapterFor(server: MastodonServer, { state = memoryState(), cred
     },
     /** Resolves once both lists have been fetched to their end, and all that was streamed has been read. */
     async caughtUp() {
-      await waitFor(() => clock.sweepsPending === 2);
+      await waitFor(() => clock.refetchesPending === 2);
       await server.streaming.ping();
     },
   };

@@ -1,4 +1,4 @@
-// Who gets to read what the bot writes.
+// Works out the recipient, visibility and parent of a status that the bot writes.
 import type { ChatRef, Person } from '../../api/chat.js';
 import { RefusedError } from '../../util/errors.js';
 import type { Outgoing } from '../adapter.js';
@@ -7,19 +7,20 @@ import type { Visibility } from './entities.js';
 export const VISIBILITIES = ['public', 'unlisted', 'private', 'direct'] as const;
 
 /** Where a status goes. Stored with messages that wait, as their `replyContext`. */
-export type Audience = {
-  /** The widest that it may be. Without one, the account's default applies. */
+export type Addressing = {
+  /** The widest visibility that the status may have. Without one, the account's default applies. */
   visibility?: Visibility;
   /** The `acct` that every part starts by mentioning. */
   to?: string;
   /** That person's account id, where it is known. */
   toId?: string;
-  /** The status that it answers. */
+  /** The id of the status that it replies to. */
   parent?: string;
+  /** The parent's content warning. */
   warning?: string;
 };
 
-/** Other servers have more visibilities. The safe reading of those is the narrowest. */
+/** Other servers have more visibilities than Mastodon. Those count as `direct`, so that a reply reveals nothing. */
 export function readVisibility(value: unknown): Visibility {
   return VISIBILITIES.find((known) => known === value) ?? 'direct';
 }
@@ -47,8 +48,8 @@ export function chatWith(person: Person, visibility: Visibility): ChatRef {
   return { id: `${level}:${person.id}`, name: `@${person.id}`, direct: visibility === 'direct' };
 }
 
-export function audienceOf({ target, inReplyTo }: Outgoing): Audience {
-  if (inReplyTo?.context) return inReplyTo.context as Audience;
+export function addressingOf({ target, inReplyTo }: Outgoing): Addressing {
+  if (inReplyTo?.context) return inReplyTo.context as Addressing;
   if ('user' in target) return { visibility: 'direct', to: readAcct(target.user) };
   if ('room' in target) {
     const visibility = readVisibility(target.room);
