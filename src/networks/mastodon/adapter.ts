@@ -3,6 +3,7 @@ import { FatalError, messageOf, RefusedError } from '../../util/errors.js';
 import type { Json } from '../../util/json.js';
 import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
+import { skippedFrameWarner } from '../socket.js';
 import { composeCall, createApi } from './api.js';
 import { addressingOf } from './addressing.js';
 import { Client } from './client.js';
@@ -42,6 +43,7 @@ export class MastodonAdapter implements Adapter {
    */
   private readonly lastDirectIds: StoredMap<string>;
   private readonly replies = new ReplyBuffer((frame) => this.context.receive(frame));
+  private readonly warnOfSkipped: (error: unknown) => void;
   private login: Login | undefined;
   private link: Link | undefined;
   private hintsLogged = false;
@@ -52,6 +54,7 @@ export class MastodonAdapter implements Adapter {
   ) {
     this.client = new Client(credentials, context.clock);
     this.lastDirectIds = new StoredMap(context.state, 'anchors');
+    this.warnOfSkipped = skippedFrameWarner(context.log, context.clock);
     const stored = context.state.get<Login>('login');
     if (stored?.origin === this.client.origin) this.login = stored;
   }
@@ -150,7 +153,7 @@ export class MastodonAdapter implements Adapter {
     try {
       frame = toInbound(event, { selfId: self.id, allowBots: this.credentials.allow_bots ?? false });
     } catch {
-      return this.context.log.warn(`Skipped a "${event.code}" event that lacks an id or an account.`);
+      return this.warnOfSkipped(`the "${event.code}" event lacks an id or an account`);
     }
     if (!frame) return;
     if (frame.kind === 'message' && frame.chat?.direct)

@@ -1,3 +1,4 @@
+import { backoffDelay } from '../../util/backoff.js';
 import { sleep } from '../../util/clock.js';
 import { FatalError, messageOf, toError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
@@ -72,7 +73,7 @@ export class Feed {
         failures = 0;
       } catch (error) {
         if (link.signal.aborted || error instanceof FatalError) return link.fail(toError(error));
-        wait = Math.min(FIRST_RETRY_MS * 2 ** failures++, REFETCH_INTERVAL_MS);
+        wait = backoffDelay(++failures, FIRST_RETRY_MS, REFETCH_INTERVAL_MS);
         context.log.warn(
           `Could not catch up on the ${this.source.name}; trying again in ${wait / 1000} s: ${messageOf(error)}`,
         );

@@ -1,9 +1,10 @@
 import type { Network } from '../adapter.js';
 import { MastodonAdapter } from './adapter.js';
 import { credentialsSchema, type Credentials } from './credentials.js';
+import { profile } from './profile.js';
 
 export const mastodon: Network<Credentials> = {
-  name: 'mastodon',
+  ...profile,
   credentials: credentialsSchema,
   secretKeys: ['access_token'],
   create: (credentials, context) => new MastodonAdapter(credentials, context),

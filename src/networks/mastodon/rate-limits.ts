@@ -1,5 +1,6 @@
 import type { Clock } from '../../util/clock.js';
 import { RetryError } from '../../util/errors.js';
+import { retryAfterMs } from '../http.js';
 
 /** The limits that Mastodon counts separately. Every call also counts towards `all`. */
 type Bucket = 'all' | 'posts' | 'uploads' | 'deletions' | 'follows' | 'pages';
@@ -64,9 +65,7 @@ export class RateLimits {
     const now = Date.parse(headers.get('date') ?? '') || this.clock.now();
     const stated = Date.parse(headers.get('x-ratelimit-reset') ?? '') - now;
     // Mastodon sends no Retry-After, but a proxy in front of it may.
-    const delay = Number.isNaN(stated)
-      ? Number(headers.get('retry-after')) * 1000 || DEFAULT_WAIT_MS
-      : stated;
+    const delay = Number.isNaN(stated) ? (retryAfterMs(headers, now) ?? DEFAULT_WAIT_MS) : stated;
     return Math.min(Math.max(delay, MIN_WAIT_MS), MAX_WAIT_MS);
   }
 }

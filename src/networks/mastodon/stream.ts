@@ -1,5 +1,5 @@
 import type { Logger } from '../../logging/log.js';
-import { FatalError, messageOf } from '../../util/errors.js';
+import { FatalError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
 import type { Link } from '../link.js';
 import { openSocket, UpgradeError } from '../socket.js';
@@ -35,7 +35,7 @@ export async function openStream(link: Link, options: StreamOptions): Promise<vo
   const socket = await openSocket(url, link, {
     headers: options.authorization,
     onText,
-    onUnreadable: (error) => log.warn(`Skipped a frame that could not be read: ${messageOf(error)}`),
+    log,
   }).catch((error) => {
     throw error instanceof UpgradeError && error.status === 401 ? tokenRefused(new URL(url).host) : error;
   });
