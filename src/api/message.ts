@@ -57,6 +57,13 @@ interface Common {
   readonly time: Date;
   /** Plain and decoded, without a leading mention of the bot; `''` if there is none. */
   readonly text: string;
+  /**
+   * The whole line as people saw it: `text` with any leading mention left in. Use it for logs and relays.
+   *
+   * @example
+   * bot.log.info(msg.fullText); // "Test Bot is back", where msg.text is "is back"
+   */
+  readonly fullText: string;
   /** The bot is mentioned in it. Always true in a direct chat. */
   readonly mentioned: boolean;
   readonly attachments: Attachment[];

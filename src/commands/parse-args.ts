@@ -60,7 +60,7 @@ export function parseArgs(args: readonly ArgSpec[], words: Words): Record<string
     if (!isRequired(arg) && isForLater(arg, later.filter(isRequired).length, words)) continue;
     if (arg.type === 'rest') values[arg.name] = checked(arg, words.takeRest());
     else if (arg.type === 'list') values[arg.name] = checked(arg, takeWords());
-    else if (arg.type === 'user' && later.length === 0)
+    else if (arg.type === 'user' && later.length === 0 && !words.peek()!.isMention)
       values[arg.name] = checked(arg, takeWords().join(' '));
     else values[arg.name] = checked(arg, takeOne(arg, words));
   }

@@ -2,6 +2,7 @@
 import type * as z from 'zod';
 import type { Attachment, ChatRef, Kind, Person } from '../api/chat.js';
 import type { OutgoingFile, Span } from '../api/spans.js';
+import type { TextRange } from '../commands/words.js';
 import type { Logger } from '../logging/log.js';
 import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
@@ -88,6 +89,11 @@ export interface Adapter {
   /** How long the network remembers an `Attempt.key`, if not for ever. An idempotent part is not resent after that. */
   readonly idempotencyWindowMs?: number;
 
+  /**
+   * Whether that person would see a message sent now: in that room, or else in private. The ids come in lower case.
+   * Omit it where the network keeps messages for those who are away. The send option `waitFor` relies on it.
+   */
+  isPresent?(userId: string, roomId?: string): boolean;
   isModerator?(userId: string, chatId: string): boolean;
   /** Shows the bot as typing until `done` aborts. Failures are the adapter's to swallow. */
   typing?(chat: ChatRef, done: AbortSignal, caller: Caller): void;
@@ -121,6 +127,10 @@ export interface Inbound {
   time?: number;
   /** Plain and decoded, without a leading mention of the bot. */
   text?: string;
+  /** The whole line as people saw it. Set it where `text` leaves out a leading mention. */
+  fullText?: string;
+  /** Where each mention of a person or room stands in `text`. A command takes each as one argument. */
+  mentions?: TextRange[];
   /** `sender` and `chat` are required on `message` and `post`. */
   sender?: Person;
   chat?: ChatRef;

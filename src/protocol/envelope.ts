@@ -1,6 +1,7 @@
 // How messages travel from the daemon to a thread: many in one string, so that a thread parses only what it reads.
 import type { Attachment, ChatRef, Kind, Person } from '../api/chat.js';
 import type { Invocation } from '../commands/spec.js';
+import type { TextRange } from '../commands/words.js';
 import type { Json } from '../util/json.js';
 
 /** What many messages have in common. */
@@ -25,7 +26,11 @@ export interface Details {
   attachments?: Attachment[];
   replyTo?: { id: string; toBot: boolean };
   replyContext?: Json;
+  /** The whole line, if the text leaves out a leading mention. */
+  fullText?: string;
   invocation?: Invocation;
+  /** Where mentions stand in the text. Only a command's arguments need them, so they come with `invocation`. */
+  mentions?: TextRange[];
 }
 
 type Rare = Omit<Details, 'id' | 'time' | 'sender' | 'chat'>;
@@ -38,10 +43,11 @@ export function packDetails(
   frame: Omit<Details, 'id' | 'time' | 'invocation'>,
   invocation?: Invocation,
 ): string {
-  const { sender, chat, attachments, replyTo, replyContext } = frame;
+  const { sender, chat, attachments, replyTo, replyContext, fullText } = frame;
   const packed: Packed = [id, time, sender?.id === sender?.name ? sender?.id : sender];
-  if (attachments || replyTo || invocation || replyContext !== undefined) {
-    packed.push(chat, { attachments, replyTo, replyContext, invocation });
+  if (attachments || replyTo || invocation || replyContext !== undefined || fullText !== undefined) {
+    const mentions = invocation && frame.mentions?.length ? frame.mentions : undefined;
+    packed.push(chat, { attachments, replyTo, replyContext, fullText, invocation, mentions });
   } else if (chat) packed.push(chat);
   return JSON.stringify(packed);
 }

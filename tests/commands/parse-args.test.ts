@@ -189,3 +189,33 @@ describe('properties', () => {
     fc.assert(property, { ...options, numRuns: 2000 });
   });
 });
+
+describe('a mention is one argument', () => {
+  /** Angle brackets mark the mentions, and are taken out of the line. */
+  function parseMarked(args: Args, marked: string) {
+    const mentions = [...marked.matchAll(/<.*?>/g)].map(({ index, 0: match }, before) => ({
+      start: index - 2 * before,
+      end: index - 2 * before + match.length - 2,
+    }));
+    const [command] = readCommands({ c: { args, run: () => '' } }, []);
+    return parseArgs(command!.args, new Words(marked.replace(/[<>]/g, ''), mentions, '!c'.length));
+  }
+  const ban: Args = { who: 'user', why: 'rest' };
+
+  test.each<[Args, string, object]>([
+    [ban, '!c <Ada Wren> spamming', { who: 'Ada Wren', why: 'spamming' }],
+    [ban, '!c <@Ada Wren>: like <Bo Peep>', { who: 'Ada Wren', why: 'like Bo Peep' }],
+    [ban, '!c @<Ada Wren>, again', { who: 'Ada Wren', why: 'again' }],
+    [ban, '!c "<Ada Wren>" again', { who: 'Ada Wren', why: 'again' }],
+    [{ all: 'list' }, "!c <A B><C D>,<E F> <G H>'s cat", { all: ['A B', 'C D', 'E F', "G H's", 'cat'] }],
+    [{ to: { type: 'user', flag: true }, n: 'integer' }, '!c --to=<A B> 1', { to: 'A B', n: 1 }],
+    [{ x: { type: 'boolean', flag: 'x' }, who: 'user' }, '!c <-x>', { x: false, who: '-x' }],
+    [{ a: { type: 'string', optional: true }, b: 'string' }, '!c <A B>', { b: 'A B' }],
+  ])('%j reads %s', (args, line, expected) => {
+    expect(parseMarked(args, line)).toEqual(expected);
+  });
+
+  test('words behind a mention do not become part of the name', () => {
+    expect(() => parseMarked({ who: 'user' }, '!c <Ada Wren> now')).toThrow('"now" is one word too many');
+  });
+});
