@@ -1,9 +1,10 @@
 import type { Network } from '../adapter.js';
 import { TinodeAdapter } from './adapter.js';
 import { cookieSchema, credentialsSchema, type Credentials } from './credentials.js';
+import { profile } from './profile.js';
 
 export const tinode: Network<Credentials> = {
-  name: 'tinode',
+  ...profile,
   credentials: credentialsSchema,
   secretKeys: ['api_key', 'password', 'token'],
   loginFile: { key: 'cookie_file', schema: cookieSchema },
