@@ -1,7 +1,7 @@
 // npm run bench [-- PART…]: Bulkhead and Hubot, in turn, against one loopback server. Linux only.
 import { cpus } from 'node:os';
 import { startLobbyServer } from '../tests/support/fchat-bot.js';
-import { installHubot } from './contender.js';
+import { installHubot } from './bot-process.js';
 import {
   firstAnswer,
   FRAMES,
@@ -27,8 +27,8 @@ function row(measure: string, ours: number, theirs?: number, target?: [text: str
   );
 }
 
-/** The bots take turns, so that a change in the machine's mood falls on both. Gives a function for the medians. */
-async function inTurn<T>(rounds: number, measure: (bot: Bot) => Promise<T>) {
+/** The bots take turns, so that a change in the machine's load affects both. Gives a function for the medians. */
+async function alternate<T>(rounds: number, measure: (bot: Bot) => Promise<T>) {
   const results: Record<Bot, T[]> = { bulkhead: [], hubot: [] };
   for (let round = 0; round < rounds; round++) {
     for (const bot of ['bulkhead', 'hubot'] as const) results[bot].push(await measure(bot));
@@ -40,7 +40,7 @@ async function inTurn<T>(rounds: number, measure: (bot: Bot) => Promise<T>) {
 const server = await startLobbyServer({ recording: false });
 
 const bursts = (style: Style, label: string, factor: number) => async () => {
-  const medians = await inTurn(ROUNDS, (bot) => throughput(server, bot, style));
+  const medians = await alternate(ROUNDS, (bot) => throughput(server, bot, style));
   const [ours, theirs] = medians(({ rate }) => rate);
   row(`Frames/s, ${MODULES} ${label}`, ours, theirs, [`at least ${factor} ×`, ours >= theirs * factor]);
   row('CPU seconds for that burst', ...medians(({ cpuSeconds }) => cpuSeconds));
@@ -51,13 +51,13 @@ const PARTS: Record<string, () => Promise<void>> = {
   predicates: bursts('predicates', 'predicate modules without `on`', 1.2),
   subscribed: bursts('subscribed', 'predicate modules with `on`', 3),
   async replies() {
-    const medians = await inTurn(5, (bot) => replyTimes(server, bot));
+    const medians = await alternate(5, (bot) => replyTimes(server, bot));
     const [idle, spinning] = [medians((times) => times.idle), medians((times) => times.spinning)];
     row('Reply when idle, median ms', ...idle, ['within 3 ms', idle[0] - idle[1] <= 3]);
     row('Reply while a module spins for 5 s, p99 ms', ...spinning, ['under 50', spinning[0] < 50]);
   },
   async idle() {
-    const medians = await inTurn(1, (bot) => idleCost(server, bot, MODULES));
+    const medians = await alternate(1, (bot) => idleCost(server, bot, MODULES));
     const [cpu, memory] = [medians(({ cpuPercent }) => cpuPercent), medians(({ megabytes }) => megabytes)];
     row('Idle CPU, % of a core', ...cpu, ['under 1', cpu[0] < 1]);
     row('Idle memory, MB', ...memory, ['under 300', memory[0] < 300]);
@@ -65,7 +65,7 @@ const PARTS: Record<string, () => Promise<void>> = {
     row('One more module, MB', (doubled.megabytes - memory[0]) / MODULES);
   },
   async start() {
-    const times = (await inTurn(ROUNDS, (bot) => firstAnswer(server, bot)))((time) => time);
+    const times = (await alternate(ROUNDS, (bot) => firstAnswer(server, bot)))((time) => time);
     row('Start to first answer, ms', ...times, ['under 2,000', times[0] < 2000]);
   },
   async save() {

@@ -1,27 +1,27 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { FChatServer } from '../src/networks/fchat/server/server.js';
-import { Contender } from './contender.js';
+import { BotProcess } from './bot-process.js';
 import { median, percentile } from './usage.js';
 import { modulesFor, spinner, traffic, type Bot, type Style } from './workloads.js';
 
 export const MODULES = 20;
 export const FRAMES = 100_000;
 const PACED_BLOCK = 10_000;
-const SPIN = 5000;
+const SPIN_MS = 5000;
 /** V8 spends the first 40 s after a start on collections that hand memory back. */
-const SETTLING = 45_000;
-const IDLE = 20_000;
+const WARM_UP_MS = 45_000;
+const IDLE_MS = 20_000;
 
 /** Sends a block, and fails unless each of Bulkhead's modules saw every frame that it wants. */
 async function burst(
-  contender: Contender,
+  running: BotProcess,
   bot: Bot,
   style: Style,
   modules: number,
   block: Buffer,
   frames: number,
 ) {
-  const { milliseconds, texts } = await contender.ping(style === 'commands' ? 1 : modules, block);
+  const { milliseconds, texts } = await running.ping(style === 'commands' ? 1 : modules, block);
   const expected = { commands: 'pong', predicates: frames + 1, subscribed: frames / 10 + 1 }[style];
   if (bot === 'bulkhead' && texts.some((text) => text !== String(expected))) {
     throw new Error(
@@ -32,69 +32,69 @@ async function burst(
 }
 
 /** Lets the login's last frames pass, and resets the modules' counts. */
-async function settle(contender: Contender, style: Style, modules: number) {
+async function settle(running: BotProcess, style: Style, modules: number) {
   await delay(500);
-  await contender.ping(style === 'commands' ? 1 : modules);
+  await running.ping(style === 'commands' ? 1 : modules);
 }
 
 export function throughput(server: FChatServer, bot: Bot, style: Style) {
   const block = traffic(FRAMES);
-  return Contender.with(bot, server, modulesFor(bot, style, MODULES), async (contender) => {
-    await settle(contender, style, MODULES);
-    const before = contender.usage().cpuSeconds;
-    const milliseconds = await burst(contender, bot, style, MODULES, block, FRAMES);
-    return { rate: FRAMES / (milliseconds / 1000), cpuSeconds: contender.usage().cpuSeconds - before };
+  return BotProcess.with(bot, server, modulesFor(bot, style, MODULES), async (running) => {
+    await settle(running, style, MODULES);
+    const before = running.usage().cpuSeconds;
+    const milliseconds = await burst(running, bot, style, MODULES, block, FRAMES);
+    return { rate: FRAMES / (milliseconds / 1000), cpuSeconds: running.usage().cpuSeconds - before };
   });
 }
 
 export function firstAnswer(server: FChatServer, bot: Bot) {
-  return Contender.with(bot, server, modulesFor(bot, 'commands', MODULES), async (contender) => {
-    await contender.ping();
-    return performance.now() - contender.startedAt;
+  return BotProcess.with(bot, server, modulesFor(bot, 'commands', MODULES), async (running) => {
+    await running.ping();
+    return performance.now() - running.startedAt;
   });
 }
 
 export function replyTimes(server: FChatServer, bot: Bot) {
-  const modules = { ...modulesFor(bot, 'commands', MODULES - 1), 'spin.mjs': spinner(bot, SPIN) };
-  return Contender.with(bot, server, modules, async (contender) => {
-    await settle(contender, 'commands', MODULES);
+  const modules = { ...modulesFor(bot, 'commands', MODULES - 1), 'spin.mjs': spinner(bot, SPIN_MS) };
+  return BotProcess.with(bot, server, modules, async (running) => {
+    await settle(running, 'commands', MODULES);
     const pings = async (enough: (count: number) => boolean) => {
       const times: number[] = [];
       while (!enough(times.length)) {
-        times.push((await contender.ping()).milliseconds);
+        times.push((await running.ping()).milliseconds);
         await delay(10);
       }
       return times;
     };
     const idle = median(await pings((count) => count === 300));
     server.say({ from: 'Admin', text: '!spin' });
-    const end = performance.now() + SPIN - 100;
+    const end = performance.now() + SPIN_MS - 100;
     return { idle, spinning: percentile(await pings(() => performance.now() > end), 0.99) };
   });
 }
 
 export function idleCost(server: FChatServer, bot: Bot, modules: number) {
-  return Contender.with(bot, server, modulesFor(bot, 'commands', modules), async (contender) => {
-    await contender.ping();
-    await delay(SETTLING);
-    const before = contender.usage().cpuSeconds;
-    await delay(IDLE);
-    const { megabytes, cpuSeconds } = contender.usage();
-    return { megabytes, cpuPercent: ((cpuSeconds - before) / (IDLE / 1000)) * 100 };
+  return BotProcess.with(bot, server, modulesFor(bot, 'commands', modules), async (running) => {
+    await running.ping();
+    await delay(WARM_UP_MS);
+    const before = running.usage().cpuSeconds;
+    await delay(IDLE_MS);
+    const { megabytes, cpuSeconds } = running.usage();
+    return { megabytes, cpuPercent: ((cpuSeconds - before) / (IDLE_MS / 1000)) * 100 };
   });
 }
 
 /** From the write to the first answer of the new version. */
 export function saveToLive(server: FChatServer) {
   const modules = modulesFor('bulkhead', 'commands', MODULES);
-  return Contender.with('bulkhead', server, modules, async (contender) => {
+  return BotProcess.with('bulkhead', server, modules, async (running) => {
     const times: number[] = [];
     for (let save = 0; save < 5; save++) {
-      // Long enough for the compiler to have been let go, as between a person's saves.
+      // Long enough for the compiler's process to have ended, as between a person's saves.
       await delay(3500);
       const start = performance.now();
-      contender.home.write('modules/m0.mjs', modules['m0.mjs']!.replace('pong', `save ${save}`));
-      while ((await contender.ping()).texts[0] !== `save ${save}`) await delay(5);
+      running.home.write('modules/m0.mjs', modules['m0.mjs']!.replace('pong', `save ${save}`));
+      while ((await running.ping()).texts[0] !== `save ${save}`) await delay(5);
       times.push(performance.now() - start);
     }
     return median(times);
@@ -104,16 +104,16 @@ export function saveToLive(server: FChatServer) {
 /** Predicate modules with no `on`. Each block is sent once the one before has been handled by all. */
 export function paced(server: FChatServer, frames: number, modules: number) {
   const block = traffic(PACED_BLOCK);
-  return Contender.with(
+  return BotProcess.with(
     'bulkhead',
     server,
     modulesFor('bulkhead', 'predicates', modules),
-    async (contender) => {
-      await settle(contender, 'predicates', modules);
+    async (running) => {
+      await settle(running, 'predicates', modules);
       let [milliseconds, megabytes] = [0, 0];
       for (let sent = 0; sent < frames; sent += PACED_BLOCK) {
-        milliseconds += await burst(contender, 'bulkhead', 'predicates', modules, block, PACED_BLOCK);
-        megabytes = Math.max(megabytes, contender.usage().megabytes);
+        milliseconds += await burst(running, 'bulkhead', 'predicates', modules, block, PACED_BLOCK);
+        megabytes = Math.max(megabytes, running.usage().megabytes);
       }
       return { seconds: milliseconds / 1000, megabytes };
     },

@@ -5,9 +5,9 @@ import { median, usageOf } from './usage.js';
 
 const ROUNDS = 50;
 const PER_ROUND = { reloads: 4, crashes: 4, senders: 2000 };
-const DEADLINE = 20 * 60_000;
+const TIMEOUT_MS = 20 * 60_000;
 /** How far the last fifth of the run may lie above the third, by which time caches have filled. */
-const SLACK = { megabytes: 1.1, threads: 1.05, handles: 1.05 };
+const MAX_GROWTH = { megabytes: 1.1, threads: 1.05, handles: 1.05 };
 
 const CRASHES = [
   'process.exit(1)',
@@ -36,9 +36,9 @@ const bot = await FChatBot.launch({
 });
 const { server, daemon, home } = bot;
 setTimeout(() => {
-  console.error(`Not finished after ${DEADLINE / 60_000} minutes.`);
+  console.error(`Not finished after ${TIMEOUT_MS / 60_000} minutes.`);
   void bot.close().then(() => process.exit(1));
-}, DEADLINE).unref();
+}, TIMEOUT_MS).unref();
 
 const heard = new Map<string, number>();
 server.on('speech', ({ text }) => heard.set(text, (heard.get(text) ?? 0) + 1));
@@ -59,7 +59,7 @@ async function reload() {
   }
 }
 
-/** Enabling it again spares the wait before a restart, and keeps it from being disabled. */
+/** Crashes a module and reloads it, which skips the wait before a restart and keeps it from being disabled. */
 async function crash() {
   // A host's death restarts every module, which would hide a leak in them, so those all come early.
   const way = totals.crashes++ % (CRASHES.length - (totals.crashes < 40 ? 0 : 1));
@@ -75,8 +75,8 @@ async function crash() {
   );
 }
 
-/** In groups that fit the outbox. */
-async function strangers() {
+/** Sends a command from each of many new senders, in groups that fit the outbox. */
+async function newSenders() {
   for (let sent = 0; sent < PER_ROUND.senders; sent += 250) {
     for (let index = 0; index < 250; index++) {
       const from = `Stranger ${totals.senders++}`;
@@ -90,7 +90,7 @@ async function strangers() {
   }
 }
 
-/** With replies on their way. The one in flight may be lost, but none may come twice. */
+/** Drops the connection while replies are being sent. The one in flight may be lost, but none may come twice. */
 async function dropLink() {
   const number = ++totals.drops;
   for (let index = 0; index < 20; index++) admin(`!echo drop ${number}.${index}`);
@@ -111,7 +111,7 @@ try {
   console.log('round\tMB\tdaemon\tthreads\thandles\tprocesses');
   for (let round = 1; round <= ROUNDS; round++) {
     for (let index = 0; index < PER_ROUND.crashes; index++) await crash();
-    await strangers();
+    await newSenders();
     await dropLink();
     // Last, so that the compiler's process is in every sample and not just in some.
     for (let index = 0; index < PER_ROUND.reloads; index++) await reload();
@@ -129,15 +129,17 @@ try {
         ].join('\t'),
       );
   }
-  const fifth = (index: number, key: keyof typeof SLACK) =>
+  const fifth = (index: number, key: keyof typeof MAX_GROWTH) =>
     median(samples.slice((index * ROUNDS) / 5, ((index + 1) * ROUNDS) / 5).map((sample) => sample[key]));
-  const keys = Object.keys(SLACK) as (keyof typeof SLACK)[];
+  const keys = Object.keys(MAX_GROWTH) as (keyof typeof MAX_GROWTH)[];
   const problems = [
     ...[...heard]
       .filter(([text, times]) => times > 1 && !/^v\d+$/.test(text))
       .map(([text]) => `"${text}" was doubled`),
     ...expected.filter((text) => !heard.has(text)).map((text) => `"${text}" was lost`),
-    ...keys.filter((key) => fifth(4, key) > fifth(2, key) * SLACK[key]).map((key) => `${key} still grows`),
+    ...keys
+      .filter((key) => fifth(4, key) > fifth(2, key) * MAX_GROWTH[key])
+      .map((key) => `${key} still grows`),
     ...(daemon.stderr.includes('Bulkhead itself failed') ? ['the daemon reported a fault of its own'] : []),
   ];
   console.log(

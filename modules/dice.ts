@@ -1,12 +1,12 @@
 import { randomInt } from 'node:crypto';
 import { bold, command, rich, type Content } from 'bulkhead-bot';
 
-const MOST_DICE = 100;
-const MOST_SIDES = 1_000_000;
+const MAX_DICE = 100;
+const MAX_SIDES = 1_000_000;
 const TERM = /^([+-]?)(?:(\d*)d(\d+|%)|(\d{1,9}))$/;
 
-function roll(typed: string): Content {
-  const formula = typed
+function roll(input: string): Content {
+  const formula = input
     .toLowerCase()
     .replace(/−/g, '-')
     .replace(/\s*([+-])\s*/g, '$1');
@@ -24,8 +24,8 @@ function roll(typed: string): Content {
     }
     const [times, sides] = [Number(count || 1), faces === '%' ? 100 : Number(faces)];
     dice += times;
-    if (times < 1 || dice > MOST_DICE) return `I can roll 1 to ${MOST_DICE} dice at once.`;
-    if (sides < 2 || sides > MOST_SIDES) return `A die has 2 to ${MOST_SIDES} sides.`;
+    if (times < 1 || dice > MAX_DICE) return `I can roll 1 to ${MAX_DICE} dice at once.`;
+    if (sides < 2 || sides > MAX_SIDES) return `A die has 2 to ${MAX_SIDES} sides.`;
     for (let die = 0; die < times; die++) values.push(factor * randomInt(1, sides + 1));
   }
   const total = values.reduce((sum, value) => sum + value, 0);

@@ -16,9 +16,9 @@ const bare = (name: string): string => name.toLowerCase().replace(/^[^\p{L}\p{N}
 
 /** Follows words such as "!remind list" down to a subcommand, as far as they lead. */
 function find(entries: CommandInfo[], [word = '', ...others]: string[]): CommandInfo | undefined {
-  const named = (typed: string): CommandInfo | undefined =>
+  const named = (input: string): CommandInfo | undefined =>
     entries.find(({ name, aliases }) =>
-      [...name.split(' ').slice(-1), ...aliases].some((each) => bare(each) === bare(typed)),
+      [...name.split(' ').slice(-1), ...aliases].some((each) => bare(each) === bare(input)),
     );
   // A prefix may be a word, as in "bot.remind".
   const entry = named(word) ?? named(word.replace(/^[\p{L}\p{N}]+/u, ''));

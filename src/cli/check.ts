@@ -9,18 +9,18 @@ import {
 } from '../config/index.js';
 import type { Environment } from '../config/environment.js';
 import type { Settings } from '../config/types.js';
-import { strayNames } from '../daemon/settings-file.js';
+import { unknownNames } from '../daemon/settings-file.js';
 import { logTo } from '../logging/log.js';
 import { CommandTable } from '../routing/command-table.js';
 import { findModules } from '../supervisor/discovery.js';
 import { SetupError } from '../util/errors.js';
 import { EXIT } from './exit-status.js';
-import { complain, print } from './output.js';
-import { secretsIn } from './secrets.js';
+import { printError, print } from './output.js';
+import { credentialSecrets } from './secrets.js';
 import { requireSqlite } from './sqlite.js';
 import { tryModules, type Trial } from './trial.js';
 
-/** Prints what is right, then complains of every fault. Gives the exit status. */
+/** Prints what is right, then every fault. Gives the exit status. */
 export async function check(home: string): Promise<number> {
   requireSqlite();
   const faults: string[] = [];
@@ -29,12 +29,14 @@ export async function check(home: string): Promise<number> {
   const read = collect(faults, () => loadSettings(home, env));
   if (read) {
     print('ok    settings');
-    const secrets = [...read.secrets, ...secretsIn(home, env)];
+    const secrets = [...read.secrets, ...credentialSecrets(home, env)];
     faults.push(...(await checkModules(home, read.settings, accounts, env, secrets)));
   } else print('skip  modules: they depend on the settings');
   if (faults.length === 0) print('No faults.');
   else
-    complain(['', ...faults, '', `${faults.length} ${faults.length === 1 ? 'fault' : 'faults'}.`].join('\n'));
+    printError(
+      ['', ...faults, '', `${faults.length} ${faults.length === 1 ? 'fault' : 'faults'}.`].join('\n'),
+    );
   return faults.length === 0 ? EXIT.ok : EXIT.setup;
 }
 
@@ -76,7 +78,7 @@ async function checkModules(
     ...problems,
     ...trials.flatMap(({ fault }) => fault ?? []),
     ...conflictsAmong(trials, settings),
-    ...strayNames(settings, [...modules.keys()], accounts),
+    ...unknownNames(settings, [...modules.keys()], accounts),
   ];
 }
 

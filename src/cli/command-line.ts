@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { nearest } from '../util/nearest.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 import { UsageError } from './exit-status.js';
 import { table } from './output.js';
 
@@ -54,7 +54,7 @@ const isCommand = (word: string): word is keyof typeof COMMANDS => Object.hasOwn
 
 /** Throws a `UsageError`. */
 export function readCommandLine(args: string[]): CommandLine {
-  // Not strict, since Node's own refusals suggest nothing.
+  // Strict mode is off, since Node's own errors make no suggestion.
   const { values, positionals, tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
   for (const token of tokens) if (token.kind === 'option') checkOption(token);
   const [command, ...operands] = positionals;
@@ -94,6 +94,6 @@ function unknown(kind: 'command' | 'option', word: string): UsageError {
   const meant = Object.hasOwn(SYNONYMS, bare)
     ? SYNONYMS[bare]
     : nearest(bare, [...Object.keys(COMMANDS), ...Object.keys(OPTIONS)]);
-  const hint = meant ? ` Did you mean "${isCommand(meant) ? '' : '--'}${meant}"?` : '';
-  return new UsageError(`There is no ${kind} "${word}".${hint}`);
+  const hint = didYouMean(meant && (isCommand(meant) ? meant : `--${meant}`));
+  return new UsageError(`There is no ${kind} "${word}". ${hint}`.trimEnd());
 }

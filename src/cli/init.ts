@@ -4,8 +4,8 @@ import { basename, dirname, join } from 'node:path';
 import { findModules } from '../supervisor/discovery.js';
 import { codeOf } from '../util/errors.js';
 import { packageRoot } from '../util/package.js';
-import { commandIn, ensurePackage, pathFrom, typed } from './installation.js';
-import { complain, print, table } from './output.js';
+import { commandIn, ensurePackage, pathFrom, quoteForShell } from './installation.js';
+import { printError, print, table } from './output.js';
 
 const PRIVATE_FILES = ['credentials.json', 'bot_credentials.txt', '.env'];
 const IGNORED = [...PRIVATE_FILES, 'data/', 'logs/', 'node_modules/'];
@@ -31,7 +31,7 @@ export function init(folder: string): void {
 
   const command = commandIn(home);
   const steps = table([
-    ...(home === process.cwd() ? [] : [[`  cd ${typed(folder)}`]]),
+    ...(home === process.cwd() ? [] : [[`  cd ${quoteForShell(folder)}`]]),
     [`  ${command} sandbox`, 'chat with the bot; try !help'],
     [`  ${command} new hello`, 'write your first module'],
   ]);
@@ -53,7 +53,7 @@ function writeNew(path: string, text: string): boolean {
   }
 }
 
-/** By name, since a bundled `echo.ts` would clash with the owner's `echo.js`. */
+/** The bundled modules that the home lacks. They are compared by name, since a bundled `echo.ts` would clash with the owner's `echo.js`. */
 function missingModules(home: string): Record<string, string> {
   const present = findModules(join(home, 'modules')).modules;
   const bundled = [...findModules(join(packageRoot, 'modules')).modules];
@@ -111,7 +111,7 @@ function warnIfNotIgnored(home: string): void {
   const ignored = readFileSync(join(home, '.gitignore'), 'utf8');
   const missing = IGNORED.filter((name) => !ignored.includes(name.replace('/', '')));
   if (missing.length > 0)
-    complain(
+    printError(
       `Your .gitignore was kept. Add these to it, so that no secret is committed: ${missing.join(' ')}`,
     );
 }

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { messageOf } from '../util/errors.js';
 import { distFile, packageRoot } from '../util/package.js';
-import { complain } from './output.js';
+import { printError } from './output.js';
 
 const PACKAGE = join('node_modules', 'bulkhead-bot');
 const COMMAND = join('node_modules', '.bin', 'bulkhead');
@@ -27,7 +27,7 @@ export function ensurePackage(home: string): { folder: string; linked: boolean }
       symlinkSync('../bulkhead-bot/dist/bot.js', join(home, COMMAND));
     return { folder, linked: true };
   } catch (error) {
-    complain(
+    printError(
       `Cannot link ${PACKAGE} (${messageOf(error)}). The bot runs without it. ` +
         `For tests and editor types, run "npm install ${packageRoot}" in the home.`,
     );
@@ -35,17 +35,17 @@ export function ensurePackage(home: string): { folder: string; linked: boolean }
   }
 }
 
-/** A path for a JSON file in `from`. */
+/** The path from one folder to another, with forward slashes, as JSON configuration files want it. */
 export function pathFrom(from: string, to: string): string {
   const path = relative(from, to).replaceAll(sep, '/');
   return path.startsWith('../') || path.includes(':') ? path : `./${path}`;
 }
 
-/** A path as it is typed in a shell. */
-export const typed = (path: string): string => (/^[\w./:\\@-]+$/.test(path) ? path : `"${path}"`);
+/** Puts a path in quotes if a shell needs them. */
+export const quoteForShell = (path: string): string => (/^[\w./:\\@-]+$/.test(path) ? path : `"${path}"`);
 
-/** What to type in the home. Where there is no such command, `npx` would offer another package of that name. */
+/** The command that runs Bulkhead in the home. Without a local `bulkhead`, `npx` would offer another package of that name. */
 export function commandIn(home: string): string {
   if (home === packageRoot) return 'node dist/bot.js';
-  return findAbove(home, COMMAND) ? 'npx bulkhead' : `node ${typed(distFile('bot.js'))}`;
+  return findAbove(home, COMMAND) ? 'npx bulkhead' : `node ${quoteForShell(distFile('bot.js'))}`;
 }

@@ -4,20 +4,20 @@ import { version } from '../util/package.js';
 import { HELP, readCommandLine, type CommandLine } from './command-line.js';
 import { CommandError, EXIT, UsageError } from './exit-status.js';
 import { chosenHome, findHome } from './home.js';
-import { complain, print } from './output.js';
+import { printError, print } from './output.js';
 
 /** Gives the exit status. */
 export async function main(args: string[]): Promise<number> {
-  // As in `bulkhead status | head -1`.
+  // A closed pipe is no error, as in `bulkhead status | head -1`.
   process.stdout.on('error', () => undefined);
   try {
-    return (await carryOut(readCommandLine(args))) ?? EXIT.ok;
+    return (await runCommand(readCommandLine(args))) ?? EXIT.ok;
   } catch (error) {
     return report(error);
   }
 }
 
-async function carryOut({ command, operand, home, json }: CommandLine): Promise<number | void> {
+async function runCommand({ command, operand, home, json }: CommandLine): Promise<number | void> {
   switch (command) {
     case 'help':
       return print(...HELP);
@@ -43,7 +43,7 @@ async function carryOut({ command, operand, home, json }: CommandLine): Promise<
   }
 }
 
-/** Until the daemon listens for signals itself, there is nothing to put away. */
+/** Until the daemon listens for signals itself, there is nothing to clean up. */
 function exitOnEarlySignal(): void {
   for (const signal of ['SIGTERM', 'SIGINT'] as const) {
     process.on(signal, () => {
@@ -55,12 +55,12 @@ function exitOnEarlySignal(): void {
 function report(error: unknown): number {
   const message = messageOf(error);
   if (error instanceof UsageError) {
-    complain(`${message}\n"bulkhead --help" lists the commands.`);
+    printError(`${message}\n"bulkhead --help" lists the commands.`);
     return EXIT.usage;
   }
-  if (error instanceof SetupError || error instanceof CommandError) complain(message);
+  if (error instanceof SetupError || error instanceof CommandError) printError(message);
   else if (/^E[A-Z]+$/.test(codeOf(error) ?? ''))
-    complain(`${message}\nCheck that path, this user's rights to it, and that the disk has room.`);
+    printError(`${message}\nCheck that path, this user's rights to it, and that the disk has room.`);
   else console.error('Bulkhead itself failed; please report this:', error);
   return error instanceof SetupError ? EXIT.setup : EXIT.failed;
 }

@@ -5,7 +5,7 @@ import { CommandError, UsageError } from './exit-status.js';
 import { commandIn, ensurePackage } from './installation.js';
 import { print, table } from './output.js';
 
-/** It becomes a file's name and a command, and stands in quotes in the code. */
+/** A module's name becomes a file's name and a command, and stands in quotes in the code. */
 const NAME = /^(\p{L}[\p{L}\p{N}_-]{0,63})(\.m?[jt]s)?$/u;
 
 /** Writes `modules/NAME.ts`, or with the ending that was given, and a test for it. */
@@ -20,8 +20,8 @@ export function newModule(home: string, given: string): void {
   const [file, test] = [`${name}${ending}`, `${name}.test.mjs`];
   const command = name.toLowerCase();
   // Some file systems ignore case.
-  const namesake = [...findModules(folder).modules].find(([other]) => other.toLowerCase() === command)?.[1];
-  const taken = namesake ?? [file, test].map((each) => join(folder, each)).find((path) => existsSync(path));
+  const existing = [...findModules(folder).modules].find(([other]) => other.toLowerCase() === command)?.[1];
+  const taken = existing ?? [file, test].map((each) => join(folder, each)).find((path) => existsSync(path));
   if (taken) throw new CommandError(`There is already a ${relative(home, taken)}. Choose another name.`);
 
   mkdirSync(folder, { recursive: true });

@@ -3,10 +3,10 @@ import { escapeForTerminal } from '../logging/terminal.js';
 const writeTo = (stream: NodeJS.WriteStream, lines: string[]): void =>
   void stream.write(lines.map((line) => `${escapeForTerminal(line)}\n`).join(''));
 
-/** A command's result. Names and errors come from outside, so nothing in them may steer the terminal. */
+/** Prints a command's result. Names and errors come from outside, so control characters are escaped. */
 export const print = (...lines: string[]): void => writeTo(process.stdout, lines);
 
-export const complain = (text: string): void => writeTo(process.stderr, text.split('\n'));
+export const printError = (text: string): void => writeTo(process.stderr, text.split('\n'));
 
 /** Lines with their cells in columns. */
 export function table(rows: string[][]): string[] {

@@ -6,7 +6,7 @@ import { serveHttp } from '../http/index.js';
 import { version } from '../util/package.js';
 import { EXIT } from './exit-status.js';
 import { dataFolders } from './home.js';
-import { secretsIn } from './secrets.js';
+import { credentialSecrets } from './secrets.js';
 import { requireSqlite } from './sqlite.js';
 
 /** Gives the exit status. */
@@ -21,7 +21,7 @@ async function runBot(home: string): Promise<number> {
   const folders = { dataFolder: dataFolders(home).bot, logFolder: join(home, 'logs') };
   const daemon = new Daemon({ home, env, ...folders, ...loadCredentials(home, env) });
   daemon.log.info(`Bulkhead ${version} is starting in ${home}.`);
-  return live(daemon, async () => {
+  return runUntilStopped(daemon, async () => {
     await serveControl(daemon);
     await serveHttp(daemon);
     await daemon.start();
@@ -37,9 +37,9 @@ async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
     env,
     dataFolder: dataFolders(home).sandbox,
     logFolder: join(home, 'logs', hasRealBot ? 'sandbox' : ''),
-    secrets: secretsIn(home, env),
+    secrets: credentialSecrets(home, env),
   });
-  return live(sandbox.daemon, async () => {
+  return runUntilStopped(sandbox.daemon, async () => {
     await serveControl(sandbox.daemon);
     // The port in the settings belongs to the real bot.
     if (!hasRealBot) await serveHttp(sandbox.daemon);
@@ -48,7 +48,7 @@ async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
 }
 
 /** Stops the daemon when `work` ends, a signal comes, or every account has stopped for good. */
-async function live(daemon: Daemon, work: () => Promise<void>): Promise<number> {
+async function runUntilStopped(daemon: Daemon, work: () => Promise<void>): Promise<number> {
   try {
     const end = await Promise.race([
       daemon.signalled.then(() => 'signal' as const),

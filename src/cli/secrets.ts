@@ -3,10 +3,10 @@ import { findCredentialsFile, loadCredentials } from '../config/index.js';
 import { readText } from '../config/text.js';
 
 /**
- * What to keep from modules that run without the home's accounts. If the credentials have a mistake, nobody knows
+ * The secrets to withhold from modules in the sandbox and in `check`, which log in to no account. If the credentials have a mistake, nobody knows
  * which of their variables are secret, so all count.
  */
-export function secretsIn(home: string, env: Environment): string[] {
+export function credentialSecrets(home: string, env: Environment): string[] {
   const file = findCredentialsFile(home);
   if (!file) return [];
   try {

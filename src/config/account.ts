@@ -3,7 +3,7 @@ import * as z from 'zod';
 import type { Network } from '../networks/adapter.js';
 import { networks } from '../networks/index.js';
 import { asRecord, isRecord } from '../util/json.js';
-import { nearest } from '../util/nearest.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 import { nonEmptyText } from '../util/schemas.js';
 import { check } from './check.js';
 import { ConfigDocument } from './document.js';
@@ -12,8 +12,8 @@ import { withLoginFile } from './login-file.js';
 import { quoteAll, type Path } from './problems.js';
 import type { AccountConfig } from './types.js';
 
-const SEND_INTERVAL = 1;
-const RECONNECT = { first: 1, max: 300 };
+const DEFAULT_SEND_INTERVAL_S = 1;
+const DEFAULT_RECONNECT_S = { first: 1, max: 300 };
 
 export const accountName = z
   .string()
@@ -35,17 +35,19 @@ export const sharedKeys = z.object({
   send_interval: seconds
     .min(0)
     .optional()
-    .describe(`The least seconds between two messages; by default ${SEND_INTERVAL}`),
+    .describe(`The least seconds between two messages; by default ${DEFAULT_SEND_INTERVAL_S}`),
   reconnect: z
     .strictObject({
       first: seconds
         .positive()
         .optional()
-        .describe(`Seconds before the first new try; by default ${RECONNECT.first}, or the network's least`),
+        .describe(
+          `Seconds before the first new try; by default ${DEFAULT_RECONNECT_S.first}, or the network's least`,
+        ),
       max: seconds
         .positive()
         .optional()
-        .describe(`The longest wait between tries, in seconds; by default ${RECONNECT.max}`),
+        .describe(`The longest wait between tries, in seconds; by default ${DEFAULT_RECONNECT_S.max}`),
       give_up_after: seconds
         .positive()
         .nullable()
@@ -81,7 +83,7 @@ export function checkAccount(
   const network = chooseNetwork(document, path, value.network, Object.keys(own));
   const credentials = network && check(document, path, own, network.credentials, SHARED_KEYS);
   if (!shared || !network || credentials === undefined) return undefined;
-  reportStraySpaces(document, path, { ...own, admins: shared.admins }, network.secretKeys);
+  reportExtraSpaces(document, path, { ...own, admins: shared.admins }, network.secretKeys);
 
   return {
     name: name ?? network.name,
@@ -118,14 +120,13 @@ function chooseNetwork(
   }
   const network = networks.find(({ name }) => name === given);
   if (network) return network;
-  const similar = typeof given === 'string' && nearest(given, namesOf(networks));
-  const hint = similar ? `. Did you mean "${similar}"?` : '';
-  document.report([...path, 'network'], `must be one of ${quoteAll(namesOf(networks))}${hint}`);
+  const hint = didYouMean(typeof given === 'string' ? nearest(given, namesOf(networks)) : undefined);
+  document.report([...path, 'network'], `must be one of ${quoteAll(namesOf(networks))}. ${hint}`);
   return undefined;
 }
 
 /** A name pasted with a space would silently match nobody. A password may hold anything. */
-function reportStraySpaces(
+function reportExtraSpaces(
   document: ConfigDocument,
   path: Path,
   values: object,
@@ -134,7 +135,7 @@ function reportStraySpaces(
   for (const [key, value] of Object.entries(values) as [string, unknown][]) {
     if (exempt.includes(key)) continue;
     const here = [...path, Array.isArray(values) ? Number(key) : key];
-    if (Array.isArray(value)) reportStraySpaces(document, here, value);
+    if (Array.isArray(value)) reportExtraSpaces(document, here, value);
     else if (typeof value === 'string' && /^\s|\s$|[\p{Cc}\u00a0\u200b]/u.test(value))
       document.report(here, 'has a space at one end, or an invisible character. Retype it');
   }
@@ -153,27 +154,27 @@ function checkPacing(
     why: string,
     key: Path,
     value: number | undefined,
-    usual: number,
+    fallback: number,
   ): number => {
     if (value !== undefined && value < floor)
       document.report([...path, ...key], `must be at least ${floor}, ${why}. Raise it, or leave it out`);
-    return Math.max(floor, value ?? usual);
+    return Math.max(floor, value ?? fallback);
   };
   const demanded = `as ${network.name} demands`;
   const { first: givenFirst, max, give_up_after = null } = given.reconnect ?? {};
-  const usualFirst = Math.min(RECONNECT.first, max ?? Infinity);
-  const first = atLeast(floors.reconnectFirst, demanded, ['reconnect', 'first'], givenFirst, usualFirst);
+  const defaultFirst = Math.min(DEFAULT_RECONNECT_S.first, max ?? Infinity);
+  const first = atLeast(floors.reconnectFirst, demanded, ['reconnect', 'first'], givenFirst, defaultFirst);
   return {
     send_interval: atLeast(
       floors.sendInterval,
       demanded,
       ['send_interval'],
       given.send_interval,
-      SEND_INTERVAL,
+      DEFAULT_SEND_INTERVAL_S,
     ),
     reconnect: {
       first,
-      max: atLeast(first, 'the first wait', ['reconnect', 'max'], max, RECONNECT.max),
+      max: atLeast(first, 'the first wait', ['reconnect', 'max'], max, DEFAULT_RECONNECT_S.max),
       give_up_after,
     },
   };

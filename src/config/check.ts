@@ -1,7 +1,7 @@
-// Checks part of a document against a schema, and words what zod finds for an operator.
+// Checks part of a document against a schema, and turns zod's issues into messages for the operator.
 import * as z from 'zod';
 import { asRecord } from '../util/json.js';
-import { nearest } from '../util/nearest.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 import type { ConfigDocument } from './document.js';
 import { quoteAll, type Path } from './problems.js';
 
@@ -16,7 +16,7 @@ const TYPE_NAMES: Record<string, string> = {
 };
 
 /** Used where a schema has no message of its own. */
-const wording: z.core.$ZodErrorMap = (issue) => {
+const defaultMessage: z.core.$ZodErrorMap = (issue) => {
   switch (issue.code) {
     case 'invalid_type':
       return `must be ${TYPE_NAMES[issue.expected] ?? issue.expected}`;
@@ -54,9 +54,9 @@ export function check<T>(
   otherKeys: readonly string[] = [],
 ): T | undefined {
   const input = structuredClone(value);
-  let result = schema.safeParse(input, { error: wording });
+  let result = schema.safeParse(input, { error: defaultMessage });
   const converted = result.error?.issues.filter((issue) => convert(document, base, input, issue));
-  if (converted?.length) result = schema.safeParse(input, { error: wording });
+  if (converted?.length) result = schema.safeParse(input, { error: defaultMessage });
   if (result.success) return result.data;
 
   reportIssues(document, base, input, schema, result.error.issues, otherKeys);
@@ -79,7 +79,7 @@ function reportIssues(
     for (const key of issue.keys) {
       const similar = nearest(key, known);
       if (similar) meant.add([...path, similar].join('.'));
-      const remedy = similar ? `Did you mean "${similar}"?` : `Remove it, or use one of ${quoteAll(known)}`;
+      const remedy = didYouMean(similar) || `Remove it, or use one of ${quoteAll(known)}`;
       document.report([...base, ...path, key], `${issue.message}. ${remedy}`);
     }
   }
@@ -102,7 +102,7 @@ function explainMissing(description: string | undefined): string {
   return `is missing. Add it${meaning}`;
 }
 
-/** Mends a type where only one thing can be meant: variables are always text, and ids look like numbers. */
+/** Converts a value to the expected type where only one thing can be meant: variables are always text, and ids look like numbers. */
 function convert(document: ConfigDocument, base: Path, input: unknown, issue: z.core.$ZodIssue): boolean {
   const path = issue.path as Path;
   if (issue.code !== 'invalid_type' || path.length === 0) return false;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { SetupError } from '../util/errors.js';
 import { isRecord } from '../util/json.js';
-import { nearest } from '../util/nearest.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 import { accountName, checkAccount, secretsOf } from './account.js';
 import { check } from './check.js';
 import { ConfigDocument } from './document.js';
@@ -40,7 +40,7 @@ function checkAccounts(document: ConfigDocument): AccountConfig[] | undefined {
   const { accounts, ...beside } = content;
   if (accounts === undefined) {
     const misspelt = Object.keys(content).find((key) => isRecord(content[key]) && nearest(key, ['accounts']));
-    if (misspelt) document.report([misspelt], 'is not a known key. Did you mean "accounts"?');
+    if (misspelt) document.report([misspelt], `is not a known key. ${didYouMean('accounts')}`);
     const only = misspelt ? undefined : checkAccount(document, [], content);
     return only && [only];
   }
@@ -56,19 +56,20 @@ function checkNamedAccounts(document: ConfigDocument, named: Record<string, unkn
   const folders = new Set<string>();
   for (const [name, value] of Object.entries(named)) {
     const path = ['accounts', name];
-    const wellNamed = check(document, path, name, accountName);
+    const validName = check(document, path, name, accountName);
     if (folders.has(name.toLowerCase()))
       document.report(path, "differs from another account's name only in case. Rename one");
     folders.add(name.toLowerCase());
 
     const account = checkAccount(document, path, value, name);
-    if (!account || !wellNamed) continue;
+    if (!account || !validName) continue;
     // Each account has a sender of its own, so one login listed twice would send at twice the pace.
-    const twin = accounts.find(
+    const duplicate = accounts.find(
       (other) =>
         other.network === account.network && isDeepStrictEqual(other.credentials, account.credentials),
     );
-    if (twin) document.report(path, `is the same login as "${twin.name}". Change it, or remove one`);
+    if (duplicate)
+      document.report(path, `is the same login as "${duplicate.name}". Change it, or remove one`);
     accounts.push(account);
   }
   return accounts;

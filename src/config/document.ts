@@ -1,9 +1,9 @@
 // A configuration file between parsing and checking: its value, where each part stood, and what is wrong so far.
 import jsonc from 'jsonc-parser';
 import { isRecord } from '../util/json.js';
-import { nearest } from '../util/nearest.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 import type { Environment } from './environment.js';
-import { refusal, type Path, type Problem } from './problems.js';
+import { configError, type Path, type Problem } from './problems.js';
 import { JSON_OPTIONS, syntaxProblems, withPlainSpaces } from './syntax.js';
 import { readText } from './text.js';
 
@@ -17,7 +17,7 @@ interface Origin {
   /** A number as it was typed: `1.0`, or an id too long for a double. */
   digits?: string;
   /** The value is already reported, so whatever else is wrong with it would be noise. */
-  refused?: boolean;
+  reported?: boolean;
 }
 
 export class ConfigDocument {
@@ -35,16 +35,19 @@ export class ConfigDocument {
     const saved = readText(file);
     if (saved === undefined) return undefined;
     // Editors empty a file just before they write it. Taking that for "no settings" would start disabled modules.
-    if (saved.trim() === '') throw refusal(file, [{ path: [], text: 'is empty. Fill it in, or delete it' }]);
+    if (saved.trim() === '')
+      throw configError(file, [{ path: [], text: 'is empty. Fill it in, or delete it' }]);
     const text = withPlainSpaces(saved);
     const problems = syntaxProblems(text);
-    if (problems.length > 0) throw refusal(file, problems);
+    if (problems.length > 0) throw configError(file, problems);
 
     const document = new ConfigDocument(file);
     const tree = jsonc.parseTree(text, [], JSON_OPTIONS);
     const value = tree ? document.#evaluate(tree, text, env) : {};
     if (!isRecord(value))
-      throw refusal(file, [{ line: 1, path: [], text: 'must be one object. Put its keys between { and }' }]);
+      throw configError(file, [
+        { line: 1, path: [], text: 'must be one object. Put its keys between { and }' },
+      ]);
     document.value = value;
     return document;
   }
@@ -56,7 +59,7 @@ export class ConfigDocument {
   /** A key that is not in the file is reported on the line of the object that lacks it. */
   report(path: Path, text: string): void {
     const origin = this.originOf(path);
-    if (origin?.refused) return;
+    if (origin?.reported) return;
     let line = origin?.line;
     for (let depth = path.length - 1; depth >= 0; depth--) line ??= this.originOf(path.slice(0, depth))?.line;
     const source = origin?.variable ? `(from the variable ${origin.variable}) ` : '';
@@ -65,7 +68,7 @@ export class ConfigDocument {
 
   /** Gives `result` back, unless anything was reported. */
   accept<T>(result: T | undefined): T {
-    if (this.#problems.length > 0 || result === undefined) throw refusal(this.name, this.#problems);
+    if (this.#problems.length > 0 || result === undefined) throw configError(this.name, this.#problems);
     return result;
   }
 
@@ -104,15 +107,15 @@ export class ConfigDocument {
   #resolve(written: string, path: Path, origin: Origin, env: Environment): string {
     const refuse = (text: string): string => {
       this.report(path, text);
-      origin.refused = true;
+      origin.reported = true;
       return written;
     };
     const variable = VARIABLE.exec(written)?.[1];
     const value = variable === undefined ? written : env[variable];
     if (typeof value !== 'string') {
-      const similar = nearest(variable!, Object.keys(env));
-      const hint = similar && /^\w+$/.test(similar) ? `. Did you mean ${similar}?` : '';
-      return refuse(`needs the variable ${variable}, which is not set. Add ${variable}=… to .env${hint}`);
+      const names = Object.keys(env).filter((name) => /^\w+$/.test(name));
+      const hint = didYouMean(nearest(variable!, names), String);
+      return refuse(`needs the variable ${variable}, which is not set. Add ${variable}=… to .env. ${hint}`);
     }
     origin.variable = variable;
     return PLACEHOLDER.test(value) ? refuse("is still the example's placeholder. Put in your own") : value;

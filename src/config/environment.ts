@@ -1,24 +1,24 @@
 import { join } from 'node:path';
 import dotenv from 'dotenv';
-import { CURLY_QUOTES, refusal, type Problem } from './problems.js';
+import { CURLY_QUOTES, configError, type Problem } from './problems.js';
 import { readText } from './text.js';
 
 export type Environment = Record<string, string | undefined>;
 
 const ASSIGNMENT = /^(?:export\s+)?([\w.-]+)(?:\s*=|:\s)(.*)$/s;
 
-/** A process needs these, and a password such as "bulkhead" is in them only by chance. */
+/** A process needs these variables, and they contain a password such as "bulkhead" only by chance. */
 const SYSTEM_VARIABLE = /^(PATH|HOME|PWD|TMPDIR|TE?MP|USERPROFILE|SYSTEMROOT|BULKHEAD_HOME)$/i;
 /** A shorter secret counts only where it stands apart, as in `user:secret@host`. */
-const DISTINCTIVE_LENGTH = 8;
+const MIN_SUBSTRING_CHARS = 8;
 const SEPARATORS = /[\s:;,=@&"']/g;
 
-/** The home's `.env`, under the process's own variables. `process.env` is left as it is. */
+/** The home's `.env`, overridden by the process's own variables. `process.env` is left as it is. */
 export function readEnvironment(home: string): Environment {
   const file = join(home, '.env');
   const text = readText(file) ?? '';
   const problems = ambiguities(text);
-  if (problems.length > 0) throw refusal(file, problems);
+  if (problems.length > 0) throw configError(file, problems);
   return { ...dotenv.parse(text), ...process.env };
 }
 
@@ -30,7 +30,7 @@ export function moduleEnvironment(env: Environment, secrets: readonly string[]):
   const spaced = (text: string): string => ` ${text.replace(SEPARATORS, ' ')} `;
   const holds = (name: string, value: string, secret: string): boolean => {
     if (SYSTEM_VARIABLE.test(name)) return value === secret;
-    return secret.length >= DISTINCTIVE_LENGTH
+    return secret.length >= MIN_SUBSTRING_CHARS
       ? value.includes(secret)
       : spaced(value).includes(spaced(secret));
   };
@@ -41,7 +41,7 @@ export function moduleEnvironment(env: Environment, secrets: readonly string[]):
   return Object.fromEntries(visible);
 }
 
-/** dotenv skips or guesses at these in silence, and a wrongly guessed password can lock an account. */
+/** Finds the lines that dotenv would silently skip or misread, since a misread password can lock an account. */
 function ambiguities(text: string): Problem[] {
   const problems: Problem[] = [];
   const firstLines = new Map<string, number>();

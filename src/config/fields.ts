@@ -1,4 +1,4 @@
-// Kinds of value that both files have.
+// Schemas for values that both credentials.json and settings.json have.
 import * as z from 'zod';
 import { nonEmptyText } from '../util/schemas.js';
 

@@ -6,11 +6,11 @@ export interface Problem {
   line?: number;
   /** The key at fault; empty for the file as a whole. */
   path: Path;
-  /** Carries on from the key's name, gives the remedy, and never quotes a value. */
+  /** Continues the sentence that the key's name begins. It gives the remedy, and never quotes a value. */
   text: string;
 }
 
-const MAX_SHOWN = 30;
+const MAX_PROBLEMS_SHOWN = 30;
 
 export const CURLY_QUOTES = 'has curly quotes, as a word processor writes. Retype them as straight ones (")';
 
@@ -18,20 +18,21 @@ export const quoteAll = (words: readonly unknown[]): string =>
   words.map((word) => JSON.stringify(word)).join(', ');
 
 /** One error for all of a file's problems, a line each, from the top of the file down. */
-export function refusal(file: string, problems: readonly Problem[]): SetupError {
+export function configError(file: string, problems: readonly Problem[]): SetupError {
   const lines = problems
     .toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))
-    .slice(0, MAX_SHOWN)
+    .slice(0, MAX_PROBLEMS_SHOWN)
     .map(({ line, path, text }) => {
       const place = line === undefined ? file : `${file}, line ${line}`;
       const subject = path.length > 0 ? `"${keyName(path)}"` : line === undefined ? 'it' : 'this';
-      return `${place}: ${subject} ${text.replace(/(?<![.?])$/, '.')}`;
+      return `${place}: ${subject} ${text.trimEnd().replace(/(?<![.?])$/, '.')}`;
     });
-  if (problems.length > MAX_SHOWN) lines.push(`${file}: and ${problems.length - MAX_SHOWN} more.`);
+  if (problems.length > MAX_PROBLEMS_SHOWN)
+    lines.push(`${file}: and ${problems.length - MAX_PROBLEMS_SHOWN} more.`);
   return new SetupError(lines.join('\n'));
 }
 
-/** Invisible characters are spelt out: they may be the mistake, and must not drive a terminal. */
+/** Invisible characters are spelt out: they may be the mistake, and must not control a terminal. */
 function keyName(path: Path): string {
   return path
     .map((key, depth) => (typeof key === 'number' ? `[${key}]` : (depth ? '.' : '') + key.slice(0, 80)))

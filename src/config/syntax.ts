@@ -27,7 +27,7 @@ const NOT_JSON =
   'is not valid JSON. Put keys and text in double quotes ("), write numbers like 1.5 and true, false and ' +
   'null in lower case, and start comments with //';
 
-/** After these the parser finds its feet again, so what it reports next is no mere echo. */
+/** The parser recovers from these errors, so the next one that it reports is a separate mistake. */
 const RECOVERABLE = new Set(['CommaExpected', 'InvalidEscapeCharacter', 'InvalidUnicode']);
 
 /** Text copied from a web page is often indented with no-break spaces. Those inside quotes are kept. */
@@ -46,7 +46,7 @@ export function syntaxProblems(text: string): Problem[] {
   const lines = text.split('\n');
   const problems: Problem[] = [];
   let lastKey: { line: number; path: Path } | undefined;
-  let lost = false;
+  let outOfSync = false;
   let depth = 0;
 
   const enter = (): void => {
@@ -59,27 +59,27 @@ export function syntaxProblems(text: string): Problem[] {
     onObjectEnd: leave,
     onArrayEnd: leave,
     onObjectProperty(key, _offset, _length, row, _column, parent) {
-      if (!lost) lastKey = { line: row + 1, path: [...parent(), key] };
+      if (!outOfSync) lastKey = { line: row + 1, path: [...parent(), key] };
     },
     onError(code, _offset, length, row, column) {
       const name = jsonc.printParseErrorCode(code);
       // The parser misses a colon only at the next token, which may be lines below.
-      const line = name === 'ColonExpected' && lastKey && !lost ? lastKey.line : row + 1;
+      const line = name === 'ColonExpected' && lastKey && !outOfSync ? lastKey.line : row + 1;
       if (problems.at(-1)?.line === line) return;
       const source = lines[row] ?? '';
       const curly = !RECOVERABLE.has(name) && CURLY.test(source.slice(column, column + length));
-      if (lost && !curly) return;
+      if (outOfSync && !curly) return;
       const onKeysLine = lastKey?.line === line;
       const brokenKey = KEY_AT_START.exec(source.slice(column))?.slice(1);
       // With no colon after it, what looks like a key may be a value that has lost its key.
       const path = brokenKey ?? (onKeysLine && name !== 'ColonExpected' ? lastKey!.path : []);
-      const strayQuote = name === 'CommaExpected' && onKeysLine && !brokenKey;
-      const explanation = strayQuote
+      const unescapedQuote = name === 'CommaExpected' && onKeysLine && !brokenKey;
+      const explanation = unescapedQuote
         ? 'needs a comma after a value. If a " is part of the text, write it as \\"'
         : (EXPLANATIONS[name] ?? NOT_JSON);
       problems.push({ line, path, text: curly ? CURLY_QUOTES : explanation });
-      // What follows a stray quote is the rest of a value, and must not be taken for keys.
-      lost ||= !RECOVERABLE.has(name) || strayQuote;
+      // What follows an unescaped quote is the rest of a value, and must not be taken for keys.
+      outOfSync ||= !RECOVERABLE.has(name) || unescapedQuote;
     },
   };
 

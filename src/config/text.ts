@@ -2,13 +2,13 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { codeOf, messageOf, SetupError } from '../util/errors.js';
-import { refusal } from './problems.js';
+import { configError } from './problems.js';
 
 const MAX_BYTES = 1024 * 1024;
 
 /** Western words have accents here and there. Russian or Korean, read as Windows-1252, has nothing else. */
-const UNBROKEN_RUN = /[^\p{ASCII}]{4,}/gu;
-const COMMON_IN_THE_WEST = /^[äöüßåæøéèàçñ€£§°–—…‘’“”„«»\u00a0]+$/i;
+const NON_ASCII_RUN = /[^\p{ASCII}]{4,}/gu;
+const WESTERN_CHARACTERS = /^[äöüßåæøéèàçñ€£§°–—…‘’“”„«»\u00a0]+$/i;
 const UNASSIGNED_IN_WINDOWS_1252 = /[\u0080-\u009f]/;
 
 /** The file's text with `\n` ending each line, or `undefined` where there is no such file. */
@@ -62,11 +62,11 @@ function decodeWindows1252(file: string, bytes: Buffer): string {
   const partlyUtf8 = /[^\p{ASCII}\u07C0-\u07FF\uFFFD]/u.test(asUtf8);
   const isSuspect = (line: string): boolean =>
     UNASSIGNED_IN_WINDOWS_1252.test(line) ||
-    (line.match(UNBROKEN_RUN) ?? []).some((run) => !COMMON_IN_THE_WEST.test(run));
+    (line.match(NON_ASCII_RUN) ?? []).some((run) => !WESTERN_CHARACTERS.test(run));
   const row = partlyUtf8
     ? asUtf8.split('\n').findIndex((line) => line.includes('\uFFFD'))
     : text.split('\n').findIndex(isSuspect);
   if (row < 0) return text;
   const remedy = 'has characters in an unknown encoding. Check them, and save the file as UTF-8';
-  throw refusal(file, [{ line: row + 1, path: [], text: remedy }]);
+  throw configError(file, [{ line: row + 1, path: [], text: remedy }]);
 }

@@ -3,8 +3,8 @@ import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 
 const SOCKET = 'bulkhead.sock';
-/** In bytes, on macOS and the BSDs; Linux allows four more. A longer path is cut short without a word. */
-const LONGEST_PATH = 103;
+/** The limit on macOS and the BSDs; Linux allows four more. A longer path is silently truncated. */
+const MAX_SOCKET_PATH_BYTES = 103;
 
 const isWindows = process.platform === 'win32';
 const folderIn = (dataFolder: string): string => join(dataFolder, 'control');
@@ -26,21 +26,21 @@ export function withAddress<T>(dataFolder: string, use: (address: string) => T):
       `\\\\.\\pipe\\bulkhead-${createHash('sha256').update(dataFolder.toLowerCase()).digest('hex')}`,
     );
   const path = join(folderIn(dataFolder), SOCKET);
-  if (Buffer.byteLength(path) <= LONGEST_PATH) return use(path);
-  // Node binds, connects and unlinks at once, so a short stay in the folder is enough.
+  if (Buffer.byteLength(path) <= MAX_SOCKET_PATH_BYTES) return use(path);
+  // A relative path is short enough. Node binds, connects and unlinks synchronously, so the directory can be restored.
   const before = process.cwd();
   process.chdir(folderIn(dataFolder));
   try {
     return use(SOCKET);
   } finally {
-    goBack(before);
+    restoreDirectory(before);
   }
 }
 
-function goBack(folder: string): void {
+function restoreDirectory(folder: string): void {
   try {
     process.chdir(folder);
   } catch {
-    // After `sudo -u`, the folder that a process began in may be closed to it. No path here is relative.
+    // After `sudo -u`, the folder that a process began in may be closed to it. That is harmless, as our paths are absolute.
   }
 }

@@ -3,25 +3,25 @@ import { codeOf, messageOf } from '../util/errors.js';
 import { withAddress } from './address.js';
 import { encode, readLine, type ControlAnswer, type ControlRequest } from './protocol.js';
 
-const LONGEST_ANSWER = 64 * 1024 * 1024;
-/** In seconds. A change waits for the module to load. */
-const PATIENCE = { status: 10, change: 120 };
+const MAX_ANSWER_CHARS = 64 * 1024 * 1024;
+/** A change gets longer, since its answer waits for the module to load. */
+const TIMEOUT_S = { status: 10, change: 120 };
 
-/** `undefined` if no daemon runs on that folder. One that cannot be reached gives an `error`. */
+/** Gives `undefined` if no daemon runs on that folder. A daemon that cannot be reached gives an `error`. */
 export async function askDaemon(
   dataFolder: string,
   request: ControlRequest,
 ): Promise<ControlAnswer | undefined> {
-  const patience = request.action === 'status' ? PATIENCE.status : PATIENCE.change;
+  const timeout = request.action === 'status' ? TIMEOUT_S.status : TIMEOUT_S.change;
   let socket: Socket | undefined;
   try {
     socket = withAddress(dataFolder, (address) => connect(address));
-    socket.setTimeout(patience * 1000, () => socket?.destroy(new Error(`it was silent for ${patience} s`)));
+    socket.setTimeout(timeout * 1000, () => socket?.destroy(new Error(`it was silent for ${timeout} s`)));
     socket.write(encode(request));
-    return JSON.parse(await readLine(socket, LONGEST_ANSWER)) as ControlAnswer;
+    return JSON.parse(await readLine(socket, MAX_ANSWER_CHARS)) as ControlAnswer;
   } catch (error) {
     const code = codeOf(error) ?? '';
-    // A daemon that was killed leaves a socket that refuses.
+    // A daemon that was killed leaves a socket file that refuses connections.
     if (['ENOENT', 'ENOTDIR', 'ECONNREFUSED'].includes(code)) return undefined;
     if (['EACCES', 'EPERM'].includes(code))
       return {

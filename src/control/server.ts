@@ -6,14 +6,14 @@ import { asRecord } from '../util/json.js';
 import { prepareAddress, withAddress } from './address.js';
 import { encode, MODULE_ACTIONS, readLine, type ControlAnswer } from './protocol.js';
 
-const LONGEST_REQUEST = 4096;
-const REQUEST_PATIENCE = 10_000;
+const MAX_REQUEST_CHARS = 4096;
+const REQUEST_TIMEOUT_MS = 10_000;
 
-/** Lets `bulkhead status` and its kin reach the daemon. Where no socket can be made, the bot runs without one. */
+/** Lets `bulkhead status` and the other commands reach the daemon. Where no socket can be made, the bot runs without one. */
 export async function serveControl(daemon: Daemon): Promise<void> {
   const { dataFolder } = daemon.options;
   const server = createServer((socket) => {
-    socket.setTimeout(REQUEST_PATIENCE, () => socket.destroy());
+    socket.setTimeout(REQUEST_TIMEOUT_MS, () => socket.destroy());
     void answer(daemon, socket).then((reply) => socket.end(encode(reply), () => socket.destroy()));
   });
   try {
@@ -34,7 +34,7 @@ export async function serveControl(daemon: Daemon): Promise<void> {
 async function answer({ engine, rootLogger }: Daemon, socket: Socket): Promise<ControlAnswer> {
   const { admin } = engine.services;
   try {
-    const { action, module } = asRecord(JSON.parse(await readLine(socket, LONGEST_REQUEST)));
+    const { action, module } = asRecord(JSON.parse(await readLine(socket, MAX_REQUEST_CHARS)));
     // A module may take long to load.
     socket.setTimeout(0);
     const change = MODULE_ACTIONS.find((known) => known === action);

@@ -15,9 +15,9 @@ import { settlesWithin, systemClock } from '../util/clock.js';
 import { deferred } from '../util/deferred.js';
 import { messageOf, toError } from '../util/errors.js';
 import { Engine } from './engine.js';
-import { SettingsFile, strayNames } from './settings-file.js';
+import { SettingsFile, unknownNames } from './settings-file.js';
 
-const STOP_DEADLINE = 7300;
+const STOP_TIMEOUT_MS = 7300;
 /** A terminal that nobody reads must not fill the daemon's memory. */
 const TERMINAL_BACKLOG = 1024 * 1024;
 
@@ -28,13 +28,13 @@ export interface DaemonOptions {
   env: Record<string, string | undefined>;
   accounts: AccountConfig[];
   secrets: string[];
-  /** The sandbox bends a few settings. */
+  /** Lets the sandbox override some settings. */
   adjustSettings?(settings: Settings): Settings;
   /** Takes the terminal log's lines; by default they go to stderr. */
   print?(line: string): void;
 }
 
-/** The engine as a process: locked, logged, watched and stopped by signals. */
+/** Runs the engine as a process: it locks the data folder, opens the logs, watches the home and handles signals. */
 export class Daemon {
   readonly rootLogger = new RootLogger();
   readonly log: Logger = this.rootLogger.for(DAEMON);
@@ -73,7 +73,7 @@ export class Daemon {
         onSourcesChange: () => this.watcher.alsoWatch(this.engine.supervisor.sources),
       });
     } catch (error) {
-      // The caller prints it; whoever looks for why a service stopped reads the files.
+      // The caller prints the error. It goes to the files too, where an operator looks when a service has stopped.
       stopPrinting();
       this.log.error(messageOf(error));
       throw error;
@@ -89,7 +89,7 @@ export class Daemon {
         `There are no modules in ${join(this.options.home, 'modules')}. "bulkhead init" adds the bundled ones.`,
       );
     }
-    this.warnOfStrayNames();
+    this.warnOfUnknownNames();
     await starting;
   }
 
@@ -100,7 +100,7 @@ export class Daemon {
 
   async stop(): Promise<void> {
     const closing = [this.watcher.close(), ...this.closers.map((close) => close()), this.engine.stop()];
-    await settlesWithin(systemClock, STOP_DEADLINE, Promise.allSettled(closing));
+    await settlesWithin(systemClock, STOP_TIMEOUT_MS, Promise.allSettled(closing));
     this.unlock();
   }
 
@@ -113,16 +113,16 @@ export class Daemon {
       this.engine.settings = adjusted;
       this.log.info('The new settings apply.');
       void this.engine.supervisor.scan();
-      this.warnOfStrayNames();
+      this.warnOfUnknownNames();
       this.onSettings(adjusted);
     });
     void this.engine.supervisor.scan();
   }
 
-  private warnOfStrayNames(): void {
+  private warnOfUnknownNames(): void {
     const { settings, supervisor, accounts } = this.engine;
     const names = (list: { name: string }[]): string[] => list.map(({ name }) => name);
-    for (const warning of strayNames(settings, names(supervisor.modules), names(accounts)))
+    for (const warning of unknownNames(settings, names(supervisor.modules), names(accounts)))
       this.log.warn(warning);
   }
 
@@ -133,12 +133,12 @@ export class Daemon {
       if (this.options.print) this.options.print(line);
       else if (process.stderr.writableLength < TERMINAL_BACKLOG) process.stderr.write(line);
     };
-    const onTrouble = throttled((message) => {
+    const onWriteError = throttled((message) => {
       print(
         terminalLine({ time: new Date().toISOString(), level: 'error', source: DAEMON, message }, colour),
       );
     }, 60_000);
-    this.rootLogger.listen(logFiles(this.options.logFolder, onTrouble));
+    this.rootLogger.listen(logFiles(this.options.logFolder, onWriteError));
     return this.rootLogger.listen((entry) => print(terminalLine(entry, colour)));
   }
 

@@ -4,10 +4,10 @@ import type { Settings } from '../config/types.js';
 import type { Logger } from '../logging/log.js';
 import { fingerprintOf } from '../supervisor/discovery.js';
 import { messageOf } from '../util/errors.js';
-import { nearest } from '../util/nearest.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 
-/** A file that is still being written, or being replaced, gets this long before it counts. */
-const GRACE = 500;
+/** A file that is still being written, or being replaced, is read again after this long before it is called wrong. */
+const RETRY_READ_MS = 500;
 
 /** Follows `settings.json` while the daemon runs. A bad save keeps the old settings. */
 export class SettingsFile {
@@ -42,18 +42,20 @@ export class SettingsFile {
         if (final) return log.error(`The old settings stay. ${messageOf(error)}`);
       }
       if (read) apply(read);
-      else this.timer = setTimeout(attempt, GRACE, true).unref();
+      else this.timer = setTimeout(attempt, RETRY_READ_MS, true).unref();
     };
     attempt(false);
   }
 }
 
 /** Names in the settings that match no module or account, each as a sentence with its remedy. */
-export function strayNames(settings: Settings, modules: string[], accounts: string[] | undefined): string[] {
-  const hint = (name: string, known: string[]): string => {
-    const meant = nearest(name, known);
-    return meant ? `Did you mean "${meant}"?` : `There are: ${known.join(', ') || 'none'}.`;
-  };
+export function unknownNames(
+  settings: Settings,
+  modules: string[],
+  accounts: string[] | undefined,
+): string[] {
+  const hint = (name: string, known: string[]): string =>
+    didYouMean(nearest(name, known)) || `There are: ${known.join(', ') || 'none'}.`;
   return Object.entries(settings.modules).flatMap(([module, config]) => [
     ...(modules.includes(module)
       ? []

@@ -16,12 +16,12 @@ export interface LogEntry {
   detail?: string;
 }
 
-/** Where all logs go. */
+/** Makes a logger for each source, and knows the secrets that all of them must mask. */
 export interface LogFactory {
   for(source: string): Logger;
-  /** Keeps a ticket or token learnt at run time out of every log. */
+  /** Keeps a ticket or token that was received at run time out of every log. */
   addSecret(value: string): void;
-  /** For text that leaves the daemon by another way than the log. */
+  /** Masks the secrets in text that leaves the daemon by another way than the log. */
   hideSecrets(text: string): string;
 }
 

@@ -2,7 +2,7 @@ import { LOG_LEVELS, type LogLevel } from '../util/log-levels.js';
 import { logTo, type LogEntry, type LogFactory, type Logger } from './log.js';
 import { Secrets } from './secrets.js';
 
-const LONGEST_ENTRY = 8000;
+const MAX_ENTRY_CHARS = 8000;
 
 /** Takes the secrets out of every entry, and hands it to whoever listens: the files, the terminal, the dashboard. */
 export class RootLogger implements LogFactory {
@@ -19,23 +19,28 @@ export class RootLogger implements LogFactory {
   for(source: string): Logger {
     return logTo((level, message, detail) => {
       if (LOG_LEVELS.indexOf(level) > LOG_LEVELS.indexOf(this.level)) return;
-      const entry: LogEntry = { time: new Date().toISOString(), level, source, message: this.fit(message) };
-      if (detail) entry.detail = this.fit(detail);
+      const entry: LogEntry = {
+        time: new Date().toISOString(),
+        level,
+        source,
+        message: this.maskAndTruncate(message),
+      };
+      if (detail) entry.detail = this.maskAndTruncate(detail);
       for (const listener of this.listeners) listener(entry);
     });
   }
 
   addSecret(value: string): void {
-    this.secrets.addLearnt(value);
+    this.secrets.addRuntime(value);
   }
 
   hideSecrets(text: string): string {
     return this.secrets.hide(text);
   }
 
-  /** Cuts last, or the cut could leave half of a secret. */
-  private fit(text: string): string {
+  /** Masking comes first, or truncation could leave half of a secret that would not match. */
+  private maskAndTruncate(text: string): string {
     const hidden = this.secrets.hide(text);
-    return hidden.length > LONGEST_ENTRY ? `${hidden.slice(0, LONGEST_ENTRY)}…` : hidden;
+    return hidden.length > MAX_ENTRY_CHARS ? `${hidden.slice(0, MAX_ENTRY_CHARS)}…` : hidden;
   }
 }

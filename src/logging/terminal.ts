@@ -2,13 +2,13 @@ import type { LogLevel } from '../util/log-levels.js';
 import type { LogEntry } from './log.js';
 
 // Control characters, line separators, and the marks that reverse the direction of text.
-const HARMFUL = /[^\P{Cc}\n\t]|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const UNSAFE_CHARACTERS = /[^\P{Cc}\n\t]|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
-/** Shows as escapes what could steer a terminal. Further lines are indented, so that none can pose as an entry. */
+/** Escapes the characters that could control a terminal. Further lines are indented, so that none can pose as an entry. */
 export function escapeForTerminal(text: string): string {
   return text
     .replaceAll('\r\n', '\n')
-    .replace(HARMFUL, (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`)
+    .replace(UNSAFE_CHARACTERS, (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`)
     .replaceAll('\n', '\n    ');
 }
 

@@ -18,7 +18,7 @@ export class SandboxConsole {
   constructor(
     private readonly server: SandboxServer,
     private readonly print: (text: string) => void,
-    private readonly explain: (text: string) => void,
+    private readonly printNotice: (text: string) => void,
   ) {
     server.onBotMessage(({ text, room, to }) => {
       const place = room ? ` in ${room}` : to === OPERATOR ? '' : ` to ${to}`;
@@ -31,7 +31,7 @@ export class SandboxConsole {
   }
 
   greet(): void {
-    this.explain(`${HELP}\n`);
+    this.printNotice(`${HELP}\n`);
   }
 
   /** Takes one typed line. `/room TEXT` and `/private TEXT` hold for that line only. */
@@ -49,7 +49,7 @@ export class SandboxConsole {
 
   private say(text: string, inRoom: boolean): void {
     if (this.from.toLowerCase() === this.server.botName.toLowerCase()) {
-      return this.explain(
+      return this.printNotice(
         'That is the name of the bot, which never answers itself. Choose another with /as.\n',
       );
     }

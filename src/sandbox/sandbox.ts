@@ -8,11 +8,11 @@ import type { SandboxServer } from '../networks/sandbox-server.js';
 import { settlesWithin, sleep, systemClock } from '../util/clock.js';
 import { OPERATOR, SandboxConsole } from './console.js';
 
-const DEMONSTRATION = ['help', 'echo Hello from the sandbox', 'roll 2d6'];
+const DEMO_COMMANDS = ['help', 'echo Hello from the sandbox', 'roll 2d6'];
 /** How long piped input waits for one line's answers, beyond a module's `timeout`. */
-const LINE_PATIENCE = 10_000;
+const LINE_TIMEOUT_MS = 10_000;
 /** How long leaving the terminal waits for answers that are on their way. */
-const LAST_ANSWERS = 3000;
+const QUIT_TIMEOUT_MS = 3000;
 
 type SandboxOptions = Pick<DaemonOptions, 'home' | 'env' | 'dataFolder' | 'logFolder' | 'secrets'>;
 
@@ -34,22 +34,22 @@ export class Sandbox {
     options: SandboxOptions,
   ) {
     const account = parseAccount('sandbox', { network, ...server.credentials, admins: [OPERATOR] });
-    const explain = (text: string): void => this.writeAbovePrompt(process.stderr, text);
+    const printNotice = (text: string): void => this.writeAbovePrompt(process.stderr, text);
     this.daemon = new Daemon({
       ...options,
       accounts: [{ ...account, reconnect: { first: 0, max: 0, give_up_after: 0 } }],
       adjustSettings: onEveryAccount,
-      print: explain,
+      print: printNotice,
     });
     this.terminal = new SandboxConsole(
       server,
       (text) => this.writeAbovePrompt(process.stdout, text),
-      explain,
+      printNotice,
     );
     this.daemon.onStop(() => {
       this.stopped = true;
       this.prompt?.close();
-      // What the last conversation left unsent would only puzzle the next.
+      // Drop unsent messages, or they would appear when the sandbox is next opened.
       this.daemon.engine.services.admin.flush();
     });
   }
@@ -58,7 +58,7 @@ export class Sandbox {
   async converse(): Promise<void> {
     await this.daemon.start();
     await this.server.botPresent;
-    if (!this.stopped) await (process.stdin.isTTY ? this.chat() : this.playInput());
+    if (!this.stopped) await (process.stdin.isTTY ? this.chat() : this.readPipedInput());
   }
 
   private async chat(): Promise<void> {
@@ -81,22 +81,22 @@ export class Sandbox {
     prompt.prompt();
     await once(prompt, 'close');
     if (output.isTTY) erase(output);
-    if (!interrupted && !this.stopped) await settlesWithin(systemClock, LAST_ANSWERS, this.answered());
+    if (!interrupted && !this.stopped) await settlesWithin(systemClock, QUIT_TIMEOUT_MS, this.answered());
   }
 
   /** Each line waits for the answers to the one before, so that a script can hold a conversation. */
-  private async playInput(): Promise<void> {
+  private async readPipedInput(): Promise<void> {
     const { terminal } = this;
-    let heard = false;
+    let hadInput = false;
     await this.answered();
     for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
-      heard = true;
+      hadInput = true;
       if (this.stopped || terminal.enter(line.replace(/^\uFEFF/, '')) === 'quit') break;
       await this.answered();
     }
-    if (heard) return;
+    if (hadInput) return;
     const [prefix = '!'] = this.daemon.engine.settings.prefix;
-    for (const line of DEMONSTRATION.map((each) => prefix + each)) {
+    for (const line of DEMO_COMMANDS.map((each) => prefix + each)) {
       if (this.stopped) return;
       process.stdout.write(`${terminal.prompt}${line}\n`);
       terminal.enter(line);
@@ -108,19 +108,19 @@ export class Sandbox {
   private async answered(): Promise<void> {
     const { engine } = this.daemon;
     let waiting = true;
-    const isComingBack = (): boolean =>
+    const isRestarting = (): boolean =>
       engine.status().modules.some((each) => each.state === 'restarting' && each.queued > 0);
     const settled = async (): Promise<void> => {
       await this.server.synced();
       await engine.settled();
-      while (waiting && isComingBack()) {
+      while (waiting && isRestarting()) {
         await sleep(systemClock, 100);
         await engine.settled();
       }
     };
     await settlesWithin(
       systemClock,
-      engine.settings.module_defaults.timeout * 1000 + LINE_PATIENCE,
+      engine.settings.module_defaults.timeout * 1000 + LINE_TIMEOUT_MS,
       settled(),
     );
     waiting = false;

@@ -1,6 +1,6 @@
 /** Time, injectable so that tests need not wait for it. All values are milliseconds. */
 export interface Clock {
-  /** Nobody sets its wall-clock time, so a long timer needs no checking on. */
+  /** Its wall-clock time never jumps, so a long timer need not be checked against it. */
   readonly isSteady?: boolean;
   /** Wall-clock time, which an operator or NTP may move. */
   now(): number;
@@ -10,8 +10,8 @@ export interface Clock {
   after(delay: number, callback: () => void): () => void;
 }
 
-/** Node fires a longer timer at once. */
-const LONGEST_TIMER = 2 ** 31 - 1;
+/** Node fires a timer at once if its delay is longer than this. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export const systemClock: Clock = {
   now: () => Date.now(),
@@ -20,8 +20,8 @@ export const systemClock: Clock = {
     let timer: NodeJS.Timeout;
     const arm = (left: number): void => {
       timer =
-        left > LONGEST_TIMER
-          ? setTimeout(arm, LONGEST_TIMER, left - LONGEST_TIMER)
+        left > MAX_TIMER_MS
+          ? setTimeout(arm, MAX_TIMER_MS, left - MAX_TIMER_MS)
           : setTimeout(callback, Math.max(0, Math.ceil(left)));
     };
     arm(delay);

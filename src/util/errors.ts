@@ -16,7 +16,7 @@ export function codeOf(thrown: unknown): string | undefined {
   return typeof code === 'string' ? code : undefined;
 }
 
-/** Something that the operator must mend before the bot can run. Its message is shown without a stack; exit 78. */
+/** Something that the operator must fix before the bot can run. Its message is shown without a stack; exit 78. */
 export class SetupError extends Error {}
 
 // The classes below tell the reconnect loop and the sender what to do next.
@@ -44,7 +44,7 @@ export class RefusedError extends Error {
   }
 }
 
-/** It certainly did not take effect, and may be tried again later. */
+/** The message or request certainly did not take effect, and may be tried again later. */
 export class RetryError extends Error {
   /**
    * @param delay In milliseconds.

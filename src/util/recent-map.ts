@@ -1,4 +1,4 @@
-/** A map that forgets its least recently written entries, for what strangers could otherwise grow without end. */
+/** A map that forgets its least recently written entries, for keys that remote users could otherwise add without limit. */
 export class RecentMap<K, V> extends Map<K, V> {
   constructor(private readonly capacity: number) {
     super();

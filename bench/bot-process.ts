@@ -11,7 +11,7 @@ import { usageOf } from './usage.js';
 import type { Bot } from './workloads.js';
 
 const HUBOT = join(packageRoot, 'bench', 'hubot');
-const PATIENCE = 120_000;
+const TIMEOUT_MS = 120_000;
 
 /** Hubot is the benchmark's own dependency, not the project's. */
 export function installHubot() {
@@ -21,7 +21,7 @@ export function installHubot() {
 }
 
 /** One bot in its own process, on the loopback server. */
-export class Contender {
+export class BotProcess {
   readonly home: Home;
   readonly startedAt: number;
   private readonly child: ChildProcess;
@@ -48,19 +48,19 @@ export class Contender {
     bot: Bot,
     server: FChatServer,
     modules: Record<string, string>,
-    measure: (contender: Contender) => Promise<T>,
+    measure: (running: BotProcess) => Promise<T>,
   ) {
-    const contender = new Contender(bot, server, modules);
+    const running = new BotProcess(bot, server, modules);
     try {
-      await once(server, 'join', { signal: AbortSignal.timeout(PATIENCE) });
-      return await measure(contender);
+      await once(server, 'join', { signal: AbortSignal.timeout(TIMEOUT_MS) });
+      return await measure(running);
     } catch (error) {
-      console.error(contender.output);
+      console.error(running.output);
       throw error;
     } finally {
-      contender.child.kill('SIGKILL');
+      running.child.kill('SIGKILL');
       await waitFor(() => !server.hasBot());
-      contender.home.remove();
+      running.home.remove();
     }
   }
 
@@ -75,7 +75,7 @@ export class Contender {
     return new Promise<{ milliseconds: number; texts: string[] }>((resolve, reject) => {
       const timer = setTimeout(
         () => reject(new Error(`Only ${texts.length} of ${replies} replies came.`)),
-        PATIENCE,
+        TIMEOUT_MS,
       );
       const hear = ({ text }: { text: string }) => {
         if (texts.push(text) < replies) return;
