@@ -7,6 +7,19 @@ function isServerAddress(url: string): boolean {
   return !(username || password || search || hash);
 }
 
+function isListenAddress(address: string): boolean {
+  return /^(\[[\da-f:.]+\]|[\w.-]+):\d{1,5}$/i.test(address) && URL.canParse(`http://${address}`);
+}
+
+const pluginSchema = z.strictObject({
+  listen: z
+    .string()
+    .refine(isListenAddress, 'must be a host and a port, such as 127.0.0.1:40051')
+    .default('127.0.0.1:40051')
+    .describe('The host and port at which the Tinode server calls the plugin'),
+  open_chats: z.boolean().default(false).describe('Open a private chat with each new account'),
+});
+
 export const credentialsSchema = z
   .strictObject({
     url: z
@@ -26,6 +39,7 @@ export const credentialsSchema = z
     cookie_file: nonEmptyText
       .optional()
       .describe('The path of a Tinode cookie file, instead of any other login'),
+    plugin: pluginSchema.optional().describe("Listen for the Tinode server's gRPC plugin calls"),
   })
   .superRefine(({ username, password, token, cookie_file }, context) => {
     if (cookie_file !== undefined) {
@@ -44,18 +58,28 @@ export const credentialsSchema = z
 
 export type Credentials = z.infer<typeof credentialsSchema>;
 
-/** The file in which Karuha and Tinode's sample bots keep a login. Its other keys, such as `expires`, are not needed. */
+const loginScheme = z.enum(['token', 'basic']).optional().describe('Either "token" or "basic"');
+
+/**
+ * The file in which Karuha and Tinode's sample bots keep a login. Karuha writes `scheme` from version 0.3 on, and
+ * the others `schema`. Further keys, such as `expires`, are not needed.
+ */
 export const cookieSchema = z
   .object({
-    schema: z.enum(['token', 'basic']).describe('Either "token" or "basic"'),
+    schema: loginScheme,
+    scheme: loginScheme,
     secret: nonEmptyText.describe('The token, or NAME:PASSWORD'),
   })
-  .refine(({ schema, secret }) => schema === 'token' || /^[^:]+:./s.test(secret), {
-    path: ['secret'],
-    message: 'must be NAME:PASSWORD, as "schema" is "basic"',
+  .refine(({ scheme, schema }) => scheme ?? schema, {
+    path: ['scheme'],
+    message: 'is missing: give "token" or "basic"',
   })
-  .transform(({ schema, secret }): Partial<Credentials> => {
-    if (schema === 'token') return { token: secret };
+  .refine(({ schema, scheme = schema, secret }) => scheme !== 'basic' || /^[^:]+:./s.test(secret), {
+    path: ['secret'],
+    message: 'must be NAME:PASSWORD, as the scheme is "basic"',
+  })
+  .transform(({ schema, scheme = schema, secret }): Partial<Credentials> => {
+    if (scheme === 'token') return { token: secret };
     const colon = secret.indexOf(':');
     return { username: secret.slice(0, colon), password: secret.slice(colon + 1) };
   });
