@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { startServer as startMastodon } from '../networks/mastodon/setup.js';
 import { ALICE } from '../networks/ryver/organisation.js';
 import { startServer as startRyver } from '../networks/ryver/support.js';
-import { startServer as startTinode } from '../networks/tinode/rig.js';
+import { startServer as startTinode } from '../networks/tinode/support.js';
 import { makeHome, startDaemon } from '../support/daemon.js';
 import { accountOn, LOBBY, startServer as startFChat } from '../support/fchat.js';
 import { untilFile } from '../support/modules.js';

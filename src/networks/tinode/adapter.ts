@@ -7,7 +7,7 @@ import { asRecord, asString, type Json } from '../../util/json.js';
 import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { createApi } from './api.js';
-import { Composer, placeOf, toPart, withUpload, type Payload } from './compose.js';
+import { Composer, locationOf, toPart, withUpload, type Payload } from './compose.js';
 import { Connection } from './connection.js';
 import type { Credentials } from './credentials.js';
 import { Files } from './files.js';
@@ -15,14 +15,14 @@ import { messageId, seqIn } from './ids.js';
 import { Login } from './login.js';
 import type { TinodeAnswer } from './protocol.js';
 import { perform, type Request } from './requests.js';
-import { backOff } from './retry.js';
+import { retryDelayMs } from './retry.js';
 
 /** Apps show "typing" for a few seconds after each note. */
-const TYPING_INTERVAL = 3000;
+const TYPING_INTERVAL_MS = 3000;
 const UPLOAD_TRIES = 3;
 
 /** A request with a password in it. It stays in memory, and the outbox holds only its key. */
-type Secret = { payload: Payload; answer?: TinodeAnswer };
+type SecretRequest = { payload: Payload; answer?: TinodeAnswer };
 
 export class TinodeAdapter implements Adapter {
   readonly catchesUp = true;
@@ -30,7 +30,7 @@ export class TinodeAdapter implements Adapter {
 
   private readonly login: Login;
   private readonly files: Files;
-  private readonly secrets = new Map<string, Secret>();
+  private readonly secrets = new Map<string, SecretRequest>();
   private latest?: Connection;
 
   constructor(
@@ -58,9 +58,9 @@ export class TinodeAdapter implements Adapter {
   }
 
   composeDelete(receipts: Receipt[]): Part[] {
-    const places = receipts.map(placeOf);
-    const seqs = places.map(({ seq }) => seq);
-    return places[0] ? [toPart(this.composer().deletion(places[0].topic, seqs))] : [];
+    const locations = receipts.map(locationOf);
+    const seqs = locations.map(({ seq }) => seq);
+    return locations[0] ? [toPart(this.composer().deletion(locations[0].topic, seqs))] : [];
   }
 
   async transmit(stored: Json, attempt: Attempt): Promise<Receipt> {
@@ -83,7 +83,7 @@ export class TinodeAdapter implements Adapter {
         const { chats, scope } = this.connection();
         await chats.attached(topic);
         scope.session.note({ topic, what: 'kp' });
-        await sleep(this.context.clock, TYPING_INTERVAL, done);
+        await sleep(this.context.clock, TYPING_INTERVAL_MS, done);
       }
     };
     keepTyping().catch((error: unknown) => this.context.log.debug(`Stopped typing: ${messageOf(error)}`));
@@ -100,7 +100,7 @@ export class TinodeAdapter implements Adapter {
         return receipts.map(({ data }) => asRecord(data));
       },
       sendSecret: async (payload) => {
-        const [key, secret]: [string, Secret] = [randomUUID(), { payload }];
+        const [key, secret]: [string, SecretRequest] = [randomUUID(), { payload }];
         this.secrets.set(key, secret);
         try {
           await caller.send(laneOf(payload), [{ payload: { secret: key } }]);
@@ -124,13 +124,13 @@ export class TinodeAdapter implements Adapter {
   private async deliver(payload: Payload, attempt: Attempt): Promise<TinodeAnswer> {
     const connection = this.connection();
     const request = await this.uploadFor(payload, connection.scope.session.link, attempt);
-    this.files.checkHeld(request.extra?.attachments ?? []);
+    this.files.checkUploaded(request.extra?.attachments ?? []);
     try {
       return await perform(connection, request);
     } catch (error) {
       // A busy or locked topic says nothing about the others.
       throw error instanceof RetryError
-        ? new RetryError(error.message, backOff(attempt.number), 'chat')
+        ? new RetryError(error.message, retryDelayMs(attempt.number), 'chat')
         : error;
     }
   }
@@ -145,7 +145,7 @@ export class TinodeAdapter implements Adapter {
         throw error;
       const message = `Could not upload "${file.name}": ${messageOf(error)}`;
       if (attempt.number >= UPLOAD_TRIES && !link.signal.aborted) throw new RefusedError(message);
-      throw new RetryError(message, backOff(attempt.number), 'chat');
+      throw new RetryError(message, retryDelayMs(attempt.number), 'chat');
     }
   }
 }

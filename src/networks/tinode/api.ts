@@ -12,7 +12,7 @@ import { basicSecret } from './login.js';
 import type { TinodeAnswer, TinodeMeta, TinodeRange, TinodeSubscription } from './protocol.js';
 import type { TinodeApi } from './public-types.js';
 import { perform } from './requests.js';
-import { WINDOW, type Body } from './session.js';
+import { MAX_PAGE_MESSAGES, type Body } from './session.js';
 
 /** What the API needs of the adapter, for one module. */
 export interface ApiHost {
@@ -53,7 +53,10 @@ function readingApi(host: ApiHost): ReadingApi {
     const { chats, reader, scope } = host.connection();
     await chats.attached(checked('chat', topic));
     const messages = [];
-    for (const message of await scope.session.read(topic, { ...range, limit: range.limit ?? WINDOW })) {
+    for (const message of await scope.session.read(topic, {
+      ...range,
+      limit: range.limit ?? MAX_PAGE_MESSAGES,
+    })) {
       messages.push({ ...message, text: reader.contentOf(message).text });
       // A thousand long messages would otherwise hold up every chat.
       await nextTurn();

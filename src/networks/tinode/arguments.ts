@@ -1,4 +1,4 @@
-// Checks on what modules pass, made before anything is sent: the server's refusal of a bad frame has no id.
+// Modules' arguments are checked before sending, because the server's answer to a malformed frame has no id.
 import { isUint8Array } from 'node:util/types';
 import * as z from 'zod';
 import { RefusedError } from '../../util/errors.js';
@@ -6,7 +6,7 @@ import type { DraftyElement, DraftyNode } from './drafty/types.js';
 import { isUser, isWellFormed } from './ids.js';
 
 const CODES = ['hi', 'acc', 'login', 'sub', 'leave', 'pub', 'get', 'set', 'del', 'note'] as const;
-const MOST_HISTORY = 1000;
+const MAX_HISTORY_MESSAGES = 1000;
 
 const record = z.record(z.string(), z.unknown());
 const seq = z.int().min(1);
@@ -27,7 +27,7 @@ const element: z.ZodType<DraftyElement> = z.strictObject({
   children: z.array(node),
 });
 
-const SHAPES = {
+const SCHEMAS = {
   chat,
   user,
   seq,
@@ -38,7 +38,11 @@ const SHAPES = {
   seqs: z.array(seq).min(1),
   query: z.string().min(1),
   range: z
-    .strictObject({ since: seq.optional(), before: seq.optional(), limit: seq.max(MOST_HISTORY).optional() })
+    .strictObject({
+      since: seq.optional(),
+      before: seq.optional(),
+      limit: seq.max(MAX_HISTORY_MESSAGES).optional(),
+    })
     .default({}),
   group: details.extend({ tags: tags.optional() }),
   account: details.extend({
@@ -62,12 +66,12 @@ const SHAPES = {
   options: z.strictObject({ head: record.optional() }).default({}),
 };
 
-type Shapes = typeof SHAPES;
+type Schemas = typeof SCHEMAS;
 
-/** The value, if it is what an argument of that name must be. */
-export function checked<Name extends keyof Shapes>(name: Name, value: unknown): z.output<Shapes[Name]> {
-  const result = SHAPES[name].safeParse(value);
-  if (result.success) return result.data as z.output<Shapes[Name]>;
+/** Returns the value if it matches the schema of that name, and otherwise throws a `RefusedError`. */
+export function checked<Name extends keyof Schemas>(name: Name, value: unknown): z.output<Schemas[Name]> {
+  const result = SCHEMAS[name].safeParse(value);
+  if (result.success) return result.data as z.output<Schemas[Name]>;
   const { path, message } = result.error.issues[0]!;
   throw new RefusedError(`Tinode: "${[name, ...path].join('.')}" is not right: ${message}.`);
 }

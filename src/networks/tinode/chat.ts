@@ -4,14 +4,14 @@ import { Feed } from './feed.js';
 import { isGroup } from './ids.js';
 import type { MessageReader } from './messages.js';
 import type { TinodeAccess, TinodeDescription, TinodeSubscription } from './protocol.js';
-import { keepTrying } from './retry.js';
+import { retryInBackground } from './retry.js';
 import { Roster } from './roster.js';
-import type { Scope } from './scope.js';
+import type { ConnectionScope } from './scope.js';
 import { hasStatus } from './session.js';
-import { coalesce } from './slots.js';
+import { coalesce } from './semaphore.js';
 
 /** Permissions that the bot takes up when it is given them. Ownership is for a module to accept. */
-const WELCOME_PERMISSIONS = [...'RWASD'];
+const ACCEPTED_PERMISSIONS = [...'RWASD'];
 
 export const notAMember = (topic: string): RefusedError =>
   new RefusedError(
@@ -34,7 +34,7 @@ export class Chat {
   /** @param joinedNow A module has just joined it, so all that it holds is history. */
   constructor(
     readonly topic: string,
-    private readonly scope: Scope,
+    private readonly scope: ConnectionScope,
     reader: MessageReader,
     private readonly joinedNow = false,
   ) {
@@ -68,7 +68,7 @@ export class Chat {
   }
 
   private readonly rereadOnce = coalesce(() =>
-    keepTrying(this.scope.context, this.signal, `read the permissions in ${this.topic}`, async () => {
+    retryInBackground(this.scope.context, this.signal, `read the permissions in ${this.topic}`, async () => {
       await this.attach();
       await this.describe();
     }),
@@ -119,7 +119,7 @@ export class Chat {
   /** A permission is in force only when it is both given and wanted. */
   private async acceptPermissions({ want, given }: TinodeAccess = {}): Promise<void> {
     if (!want || !given) return;
-    const offered = WELCOME_PERMISSIONS.filter((letter) => given.includes(letter) && !want.includes(letter));
+    const offered = ACCEPTED_PERMISSIONS.filter((letter) => given.includes(letter) && !want.includes(letter));
     if (offered.length === 0) return;
     try {
       await this.scope.session.request('set', { topic: this.topic, sub: { mode: want + offered.join('') } });
@@ -138,12 +138,12 @@ export class Chat {
     const isSameTopic = stored && stored.seq <= seq && createdAt <= stored.time;
     if (isSameTopic && !stored.interrupted) return stored;
 
-    const lastOld = Math.max(cursors.firstRun - 1, stored?.time ?? 0, invitedAt);
-    const time = Math.max(lastOld, createdAt);
+    const cutoff = Math.max(cursors.firstRun - 1, stored?.time ?? 0, invitedAt);
+    const time = Math.max(cutoff, createdAt);
     if (this.joinedNow) return { seq, time };
     const before = Math.min(seq + 1, this.firstAnnounced);
     for await (const message of session.readBackwards(this.topic, { before })) {
-      if (Date.parse(message.ts) <= lastOld) return { seq: message.seq, time };
+      if (Date.parse(message.ts) <= cutoff) return { seq: message.seq, time };
     }
     return { seq: 0, time };
   }

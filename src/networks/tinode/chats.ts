@@ -2,13 +2,13 @@ import { Chat, notAMember } from './chat.js';
 import { isChat, isGroup, isUser } from './ids.js';
 import type { MessageReader } from './messages.js';
 import type { TinodeSubscription } from './protocol.js';
-import { keepTrying } from './retry.js';
-import type { Scope } from './scope.js';
+import { retryInBackground } from './retry.js';
+import type { ConnectionScope } from './scope.js';
 import { hasStatus } from './session.js';
-import { coalesce, Slots } from './slots.js';
+import { coalesce, Semaphore } from './semaphore.js';
 
 /** Leaves room on the socket for replies while a long list of chats is attached. */
-const MOST_ATTACHING = 4;
+const MAX_ATTACHING = 4;
 
 /**
  * Which chats the bot is in. Attaching and joining are the same request, so that attaching to an open group after
@@ -16,14 +16,14 @@ const MOST_ATTACHING = 4;
  */
 export class Chats {
   private readonly chats = new Map<string, Chat>();
-  private readonly attaching = new Slots(MOST_ATTACHING);
+  private readonly attaching = new Semaphore(MAX_ATTACHING);
   /** Chats joined or left since the list was asked for, on which it may be out of date. */
   private readonly changed = new Set<string>();
   /** Chats whose attaching is being seen to in the background. */
-  private readonly pursued = new WeakSet<Chat>();
+  private readonly attachingInBackground = new WeakSet<Chat>();
 
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: ConnectionScope,
     private readonly reader: MessageReader,
   ) {
     scope.session.link.onEnd(() => this.chats.forEach((chat) => chat.end()));
@@ -40,17 +40,17 @@ export class Chats {
   });
 
   /** The server has said something on `me` that suggests a new chat, or one that this socket is not attached to. */
-  async heardOf(topic: string, seq?: number): Promise<void> {
+  async onActivity(topic: string, seq?: number): Promise<void> {
     const { context, session } = this.scope;
     // Nobody is kicked from a private chat, so a message in one is proof enough.
     if (isUser(topic) && seq !== undefined) this.add(topic);
     if (!this.chats.has(topic)) {
-      await keepTrying(context, session.link.signal, 'list the chats', this.refresh);
+      await retryInBackground(context, session.link.signal, 'list the chats', this.refresh);
     }
     const chat = this.chats.get(topic);
     if (!chat) return;
     if (seq !== undefined) chat.announce(seq);
-    this.pursue(chat);
+    this.attachInBackground(chat);
   }
 
   /** The chat, attached. `mayOpen` allows starting a private chat. */
@@ -77,7 +77,7 @@ export class Chats {
     await this.refresh();
     const chat = this.chats.get(topic);
     chat?.markDetached();
-    if (chat) this.pursue(chat);
+    if (chat) this.attachInBackground(chat);
   }
 
   /** The membership has ended. */
@@ -116,13 +116,13 @@ export class Chats {
       Number(seq > (cursors.get(topic)?.seq ?? 0));
     for (const [topic, subscription] of fresh.sort((a, b) => hasNews(b) - hasNews(a))) {
       names.learn(topic, subscription);
-      this.pursue(this.add(topic));
+      this.attachInBackground(this.add(topic));
     }
   }
 
-  private pursue(chat: Chat): void {
-    if (this.pursued.has(chat)) return;
-    this.pursued.add(chat);
+  private attachInBackground(chat: Chat): void {
+    if (this.attachingInBackground.has(chat)) return;
+    this.attachingInBackground.add(chat);
     const attach = (): Promise<void> =>
       this.attaching
         .run(() => chat.attach())
@@ -131,8 +131,8 @@ export class Chats {
           this.scope.context.log.warn(error.message);
           this.remove(chat.topic);
         });
-    void keepTrying(this.scope.context, chat.signal, `attach to ${chat.topic}`, attach).then(() =>
-      this.pursued.delete(chat),
+    void retryInBackground(this.scope.context, chat.signal, `attach to ${chat.topic}`, attach).then(() =>
+      this.attachingInBackground.delete(chat),
     );
   }
 }

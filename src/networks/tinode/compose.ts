@@ -14,13 +14,13 @@ import { imageSize } from './image-size.js';
 import type { Request } from './requests.js';
 import { checkSize, type Body, type Limits } from './session.js';
 
-const DRAFTY = 'text/x-drafty';
+const DRAFTY_MIME = 'text/x-drafty';
 /** Smaller files travel inside the message. */
-const LARGEST_INLINE = 32 * 1024;
+const MAX_INLINE_BYTES = 32 * 1024;
 /** Room for what is added to a frame later: its id, `head.replace` and `extra.obo`. */
-const RESERVE = 96;
+const FRAME_RESERVE_BYTES = 96;
 /** Room for the address of an upload, which goes in twice. */
-const UPLOAD_RESERVE = 400;
+const UPLOAD_RESERVE_BYTES = 400;
 
 /** What waits in the outbox. */
 export type Payload = Request & {
@@ -52,14 +52,19 @@ export class Composer {
     const parent = inReplyTo?.id.includes(':') ? seqIn(inReplyTo.id, topic) : undefined;
     const head: Body = { auto: true, ...checked('options', options).head };
     const firstHead = parent === undefined ? head : { reply: String(parent), ...head };
-    const envelope = JSON.stringify({ pub: { topic, head: { ...firstHead, mime: DRAFTY }, content: 0 } });
-    const room = this.limits.maxMessageSize - Buffer.byteLength(envelope) - RESERVE;
-    const fits = (draft: Draft): boolean =>
-      draftySize(treeOf(draft)) + (draft.file && !draft.inline ? UPLOAD_RESERVE : 0) <= room;
+    const envelope = JSON.stringify({
+      pub: { topic, head: { ...firstHead, mime: DRAFTY_MIME }, content: 0 },
+    });
+    const room = this.limits.maxMessageSize - Buffer.byteLength(envelope) - FRAME_RESERVE_BYTES;
+    const sizeOf = (draft: Draft): number =>
+      draftySize(treeOf(draft)) + (draft.file && !draft.inline ? UPLOAD_RESERVE_BYTES : 0);
+    const fits = (draft: Draft): boolean => sizeOf(draft) <= room;
 
-    const drafts: Draft[] = splitSpans(spans, { fits: (part) => fits({ spans: part }) }).map((part) => ({
-      spans: part,
-    }));
+    const drafts: Draft[] = splitSpans(spans, { limit: room, sizeOf: (part) => sizeOf({ spans: part }) }).map(
+      (part) => ({
+        spans: part,
+      }),
+    );
     const add = (addition: Omit<Draft, 'spans'>): void => {
       const last = drafts.at(-1);
       if (last && !last.file && fits({ ...last, ...addition })) Object.assign(last, addition);
@@ -70,7 +75,7 @@ export class Composer {
     for (const file of files) {
       const bytes = Buffer.from(file.base64, 'base64');
       checkUpload({ ...file, bytes }, this.limits);
-      add({ file, inline: bytes.length < LARGEST_INLINE && fits({ spans: [], file, inline: true }) });
+      add({ file, inline: bytes.length < MAX_INLINE_BYTES && fits({ spans: [], file, inline: true }) });
     }
     if (choices?.length) add({ choices });
 
@@ -90,7 +95,7 @@ export class Composer {
     }
     receipts.forEach((receipt, index) => {
       const { json } = payloads[index]!;
-      json.head = { ...asRecord(json.head), replace: `:${placeOf(receipt).seq}` };
+      json.head = { ...asRecord(json.head), replace: `:${locationOf(receipt).seq}` };
     });
     return payloads;
   }
@@ -102,7 +107,7 @@ export class Composer {
 }
 
 /** Where a sent message is. */
-export function placeOf({ id = '' }: Receipt): { topic: string; seq: number } {
+export function locationOf({ id = '' }: Receipt): { topic: string; seq: number } {
   const topic = id.split(':')[0]!;
   const seq = seqIn(id, topic);
   if (seq === undefined) throw new RefusedError('Only a message can be edited or deleted.');
@@ -126,7 +131,7 @@ function topicOf(target: Outgoing['target']): string {
 
 function publication(topic: string, head: Body, content: Drafty): Body {
   return content.fmt
-    ? { topic, head: { ...head, mime: DRAFTY }, content }
+    ? { topic, head: { ...head, mime: DRAFTY_MIME }, content }
     : { topic, head, content: content.txt };
 }
 

@@ -5,36 +5,36 @@ import { Chats } from './chats.js';
 import { Cursors } from './cursors.js';
 import type { Login } from './login.js';
 import { MessageReader } from './messages.js';
-import { Names } from './names.js';
-import { Notices } from './notices.js';
+import { DisplayNames } from './names.js';
+import { NotificationHandler } from './notifications.js';
 import type { TinodeCtrl, TinodeData, TinodeInfo, TinodeMeta, TinodePres } from './protocol.js';
-import { Puppets } from './puppets.js';
-import type { Scope } from './scope.js';
+import { Impersonation } from './impersonation.js';
+import type { ConnectionScope } from './scope.js';
 import type { Frame } from './session.js';
-import { Slots } from './slots.js';
+import { Semaphore } from './semaphore.js';
 
 /** One link, logged in and following the bot's chats. */
 export class Connection {
   readonly reader: MessageReader;
   readonly chats: Chats;
-  readonly puppets: Puppets;
-  private readonly notices: Notices;
-  private readonly searching = new Slots(1);
+  readonly impersonation: Impersonation;
+  private readonly notifications: NotificationHandler;
+  private readonly searching = new Semaphore(1);
 
   private constructor(
-    readonly scope: Scope,
+    readonly scope: ConnectionScope,
     login: Login,
   ) {
     this.reader = new MessageReader(scope);
     this.chats = new Chats(scope, this.reader);
-    this.puppets = new Puppets(scope, login);
-    this.notices = new Notices(scope, this.chats);
+    this.impersonation = new Impersonation(scope, login);
+    this.notifications = new NotificationHandler(scope, this.chats);
   }
 
   /** Resolves once the chats are listed. Attaching to them and catching up go on in the background. */
   static async open(login: Login, link: Link, context: AdapterContext): Promise<Connection> {
     const { session, me } = await login.open(link);
-    const names = new Names(session, context.clock, me.id);
+    const names = new DisplayNames(session, context.clock, me.id);
     const cursors = new Cursors(context.state, me);
     const { credentials } = login;
     const connection = new Connection({ context, credentials, session, me, names, cursors }, login);
@@ -66,9 +66,9 @@ export class Connection {
       case 'data':
         return this.chats.get((frame.json as TinodeData).topic)?.feed.accept(frame as Frame<TinodeData>);
       case 'pres':
-        return void this.notices.onPres(frame as Frame<TinodePres>).catch(skipped);
+        return void this.notifications.onPres(frame as Frame<TinodePres>).catch(skipped);
       case 'info':
-        return void this.notices.onInfo(frame as Frame<TinodeInfo>).catch(skipped);
+        return void this.notifications.onInfo(frame as Frame<TinodeInfo>).catch(skipped);
       case 'ctrl': {
         const { code, topic, params } = frame.json as TinodeCtrl;
         if (code === 205 && topic) this.chats.remove(topic);

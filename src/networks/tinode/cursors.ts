@@ -3,26 +3,26 @@ import { isGroup } from './ids.js';
 import type { Identity } from './login.js';
 import type { TinodeSubscription } from './protocol.js';
 
-/** For how many chats that it has left the bot remembers its place. */
-const MOST_LEFT = 1000;
+/** A cursor is kept after the bot has left its chat, for at most this many chats. */
+const MAX_LEFT_CHATS = 1000;
 
-/** The last message of a topic that was handled or passed over. The server's `read` will not do: sending moves it. */
+/** The last message of a topic that was handled or skipped. The server's `read` is no substitute, as sending moves it. */
 export type Cursor = {
   seq: number;
   /** When it was sent, by the server's clock. */
   time: number;
-  /** The bot has not been a member all the time since. */
+  /** The bot has left the chat since, so later messages may date from when it was no member. */
   interrupted?: true;
 };
 
-/** Where the bot has got to in each topic, kept apart for each user that the account has logged in as. */
+/** The bot's stored position in each topic, kept separately for each user that the account has logged in as. */
 export class Cursors {
   constructor(
     private readonly state: KeyValueState,
     private readonly me: Identity,
   ) {}
 
-  /** Nothing older than this is ever answered. */
+  /** The time of the very first login. No older message is ever answered. */
   get firstRun(): number {
     return this.state.get<number>(this.key('first-run')) ?? this.me.loggedInAt;
   }
@@ -54,7 +54,7 @@ export class Cursors {
     if (!cursor) return;
     this.set(topic, { ...cursor, interrupted: true });
     const left = [...this.list('left').filter((other) => other !== topic), topic];
-    for (const oldest of left.splice(0, left.length - MOST_LEFT)) {
+    for (const oldest of left.splice(0, left.length - MAX_LEFT_CHATS)) {
       if (this.get(oldest)?.interrupted) this.state.delete(this.key(`cursor:${oldest}`));
     }
     this.state.set(this.key('left'), left);

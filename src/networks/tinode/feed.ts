@@ -3,14 +3,14 @@ import { CBuffer } from '../../api/cbuffer.js';
 import type { Cursor } from './cursors.js';
 import type { MessageReader } from './messages.js';
 import type { TinodeData } from './protocol.js';
-import { keepTrying } from './retry.js';
-import type { Scope } from './scope.js';
-import { WINDOW, type Frame } from './session.js';
+import { retryInBackground } from './retry.js';
+import type { ConnectionScope } from './scope.js';
+import { MAX_PAGE_MESSAGES, type Frame } from './session.js';
 
-/** A message further ahead of the cursor is not kept, but fetched when its turn comes. */
-const LOOKAHEAD = 3 * WINDOW;
-/** After a frame of this many characters, other chats get a turn. */
-const LONG_FRAME = 4096;
+/** A message further ahead of the cursor than this is dropped, and fetched again when the cursor gets there. */
+const MAX_BUFFERED_MESSAGES = 3 * MAX_PAGE_MESSAGES;
+/** After parsing a frame longer than this, the feed yields to the event loop. */
+const YIELD_AFTER_CHARS = 4096;
 
 /** Hands one topic's messages to the modules: in order, each once, fetching whatever did not arrive by itself. */
 export class Feed {
@@ -18,13 +18,13 @@ export class Feed {
   private cursor?: Cursor;
   /** The highest `seq` known to exist. */
   private latest = 0;
-  /** Up to here the server has been asked, so what is not waiting was deleted. */
+  /** History has been fetched up to this `seq`, so any message below it that is not waiting was deleted. */
   private fetched = 0;
   private draining?: Promise<void>;
 
   constructor(
     private readonly topic: string,
-    private readonly scope: Scope,
+    private readonly scope: ConnectionScope,
     private readonly reader: MessageReader,
     private readonly signal: AbortSignal,
   ) {}
@@ -33,7 +33,7 @@ export class Feed {
     return this.cursor !== undefined;
   }
 
-  /** Begins with the message behind `cursor`. */
+  /** Starts delivering, from the message after `cursor`. */
   start(cursor: Cursor): void {
     if (this.started || this.signal.aborted) return;
     this.moveTo(cursor);
@@ -43,23 +43,25 @@ export class Feed {
   /** Takes any message of the topic, live or from a history that somebody asked for. */
   accept(frame: Frame<TinodeData>): void {
     const { seq } = frame.json;
-    if (this.cursor && seq > this.cursor.seq && seq <= this.cursor.seq + LOOKAHEAD) this.waiting.put(frame);
+    if (this.cursor && seq > this.cursor.seq && seq <= this.cursor.seq + MAX_BUFFERED_MESSAGES)
+      this.waiting.put(frame);
     this.expect(seq);
   }
 
-  /** Takes note that the topic has got this far. */
+  /** Records that the topic has a message with this `seq`, and catches up to it. */
   expect(seq: number): void {
     this.latest = Math.max(this.latest, seq);
     if (this.draining || !this.isBehind()) return;
     const what = `catch up on ${this.topic}`;
-    this.draining = keepTrying(this.scope.context, this.signal, what, () => this.drain()).then(() => {
+    this.draining = retryInBackground(this.scope.context, this.signal, what, () => this.drain()).then(() => {
       this.draining = undefined;
-      // One may have come between the end of the loop and now. A gap is left to the next message: it was refused.
+      // A message may have arrived since the loop ended. If a gap remains, the server refused to fill it, and the
+      // next message will start another try.
       if (this.nextIsWaiting()) this.expect(0);
     });
   }
 
-  /** Resolves once what has arrived so far is handed on. */
+  /** Resolves once what has arrived so far has been delivered to the modules. */
   async drained(): Promise<void> {
     await this.draining;
   }
@@ -80,20 +82,24 @@ export class Feed {
       if (this.nextIsWaiting()) unread = (await this.deliver(this.waiting.getAt(0)!)) || unread;
       else if (cursor.seq < this.fetched)
         this.moveTo({ ...cursor, seq: Math.min(this.fetched, beforeWaiting) });
-      else await this.fetch(cursor.seq + 1, Math.min(cursor.seq + WINDOW, this.latest, beforeWaiting));
+      else
+        await this.fetch(
+          cursor.seq + 1,
+          Math.min(cursor.seq + MAX_PAGE_MESSAGES, this.latest, beforeWaiting),
+        );
     }
     if (unread && !this.signal.aborted) {
       this.scope.session.note({ topic: this.topic, what: 'read', seq: this.cursor!.seq });
     }
   }
 
-  /** The messages themselves come through `accept`. */
+  /** Requests a range of history. Its messages arrive through `accept`, as live ones do. */
   private async fetch(first: number, last: number): Promise<void> {
     await this.scope.session.read(this.topic, { since: first, before: last + 1 });
     this.fetched = last;
   }
 
-  /** Says whether the modules got it. */
+  /** Advances the cursor past the message, and returns whether it was one for the modules. */
   private async deliver(frame: Frame<TinodeData>): Promise<boolean> {
     const { seq, ts } = frame.json;
     const inbound = await this.reader.read(frame);
@@ -101,7 +107,7 @@ export class Feed {
     this.waiting.delAt(0);
     this.moveTo({ seq, time: Date.parse(ts) || this.cursor!.time });
     if (inbound) this.scope.context.receive({ ...inbound, caughtUp: seq <= this.fetched });
-    if (frame.raw.length > LONG_FRAME) await nextTurn();
+    if (frame.raw.length > YIELD_AFTER_CHARS) await nextTurn();
     return inbound !== undefined;
   }
 

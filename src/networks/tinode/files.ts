@@ -9,36 +9,36 @@ import type { Login } from './login.js';
 import type { Limits } from './session.js';
 
 /** The server's limit counts the multipart wrapping too, which has the file's name in it. */
-const WRAPPING = 512;
+const MULTIPART_OVERHEAD_BYTES = 512;
 /** The server removes a file that no message has used for about an hour. */
-const UPLOAD_LIFE = 30 * 60_000;
-const MOST_UPLOADS = 1000;
-const TRANSFER_TIMEOUT = 120_000;
-const LARGEST_DOWNLOAD = 32 * 1024 * 1024;
+const MAX_UPLOAD_AGE_MS = 30 * 60_000;
+const MAX_TRACKED_UPLOADS = 1000;
+const TRANSFER_TIMEOUT_MS = 120_000;
+const MAX_DOWNLOAD_BYTES = 32 * 1024 * 1024;
 
 export type Upload = { name: string; mime: string; bytes: Uint8Array };
 
 export function checkUpload({ name, bytes }: Upload, { maxFileUploadSize }: Limits): void {
   if (bytes.length === 0) throw new RefusedError(`"${name}" is empty, and Tinode takes no empty files.`);
-  const most = maxFileUploadSize - WRAPPING - Buffer.byteLength(name);
-  if (bytes.length > most) {
+  const maxBytes = maxFileUploadSize - MULTIPART_OVERHEAD_BYTES - Buffer.byteLength(name);
+  if (bytes.length > maxBytes) {
     throw new RefusedError(
-      `"${name}" has ${bytes.length} bytes, and the server takes ${most}. Send less.`,
+      `"${name}" has ${bytes.length} bytes, and the server takes ${maxBytes}. Send less.`,
       413,
     );
   }
 }
 
-/** Tinode's HTTP side. */
+/** Uploads and downloads files over Tinode's HTTP routes. */
 export class Files {
-  private readonly uploadedAt = new RecentMap<string, number>(MOST_UPLOADS);
+  private readonly uploadedAt = new RecentMap<string, number>(MAX_TRACKED_UPLOADS);
 
   constructor(
     private readonly login: Login,
     private readonly clock: Clock,
   ) {}
 
-  /** Gives the file's `ref`. */
+  /** Uploads a file and returns its `ref`, the address at which the server offers it. */
   async upload(file: Upload, link: Link): Promise<string> {
     checkUpload(file, this.login.limits);
     const body = new FormData();
@@ -52,10 +52,10 @@ export class Files {
     return ref;
   }
 
-  /** Listing a file that the server does not hold jams the topic for everybody. */
-  checkHeld(refs: string[]): void {
+  /** Refuses any but recent uploads. After a `pub` that lists an unknown file, every `pub` in the topic gets a 500. */
+  checkUploaded(refs: string[]): void {
     for (const ref of refs) {
-      if (this.clock.monotonic() - (this.uploadedAt.get(ref) ?? -Infinity) <= UPLOAD_LIFE) continue;
+      if (this.clock.monotonic() - (this.uploadedAt.get(ref) ?? -Infinity) <= MAX_UPLOAD_AGE_MS) continue;
       throw new RefusedError(
         `"attachments" lists ${ref}, which was not uploaded in the last half hour. Use bot.tinode.upload first.`,
       );
@@ -75,10 +75,10 @@ export class Files {
         `The file is at ${url.origin}, not on the Tinode server. Pass { anyOrigin: true } if you trust its sender.`,
       );
     }
-    const maxBytes = Math.max(LARGEST_DOWNLOAD, this.login.limits.maxFileUploadSize);
+    const maxBytes = Math.max(MAX_DOWNLOAD_BYTES, this.login.limits.maxFileUploadSize);
     const response = isOwn
       ? await this.authorised(url, { maxBytes }, link)
-      : await httpRequest(url, { maxBytes, signal: link.signal, timeout: TRANSFER_TIMEOUT });
+      : await httpRequest(url, { maxBytes, signal: link.signal, timeout: TRANSFER_TIMEOUT_MS });
     if (!response.ok) throw refusal('The download', response);
     return new Uint8Array(response.bytes);
   }
@@ -88,7 +88,7 @@ export class Files {
       httpRequest(url, {
         ...request,
         signal: link.signal,
-        timeout: TRANSFER_TIMEOUT,
+        timeout: TRANSFER_TIMEOUT_MS,
         secretHeaders: {
           'X-Tinode-APIKey': this.login.credentials.api_key,
           'X-Tinode-Auth': `Token ${this.login.token}`,

@@ -8,7 +8,7 @@ export const isChat = (id: string): boolean => isUser(id) || isGroup(id);
 
 export const isWellFormed = (id: string): boolean => /^(usr|grp|chn)[\w-]{1,64}$/.test(id);
 
-/** `msg.id`. A `seq` alone is unique only within its topic. */
+/** Makes a `msg.id`. A `seq` alone is unique only within its topic. */
 export const messageId = (topic: string, seq: number): string => `${topic}:${seq}`;
 
 /** Reads `12`, `:12` and `topic:12`, where the topic must be one of this chat's names. */

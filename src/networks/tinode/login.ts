@@ -8,12 +8,12 @@ import { Link } from '../link.js';
 import { UpgradeError } from '../socket.js';
 import type { Credentials } from './credentials.js';
 import type { TinodeCtrl } from './protocol.js';
-import { keepTrying } from './retry.js';
-import { hasStatus, Session, USUAL_LIMITS, type Limits } from './session.js';
+import { retryInBackground } from './retry.js';
+import { hasStatus, Session, DEFAULT_LIMITS, type Limits } from './session.js';
 
-const PROTOCOL = '0.25';
-const SOONEST_RENEWAL = 60_000;
-const USUAL_TOKEN_LIFE = 14 * 24 * 3600_000;
+const PROTOCOL_VERSION = '0.25';
+const MIN_RENEWAL_INTERVAL_MS = 60_000;
+const DEFAULT_TOKEN_LIFETIME_MS = 14 * 24 * 3600_000;
 
 /** Who is logged in. */
 export interface Identity {
@@ -30,9 +30,9 @@ export const basicSecret = (username: string, password: string): string =>
 
 /** Opens sessions that are logged in, and looks after the token. */
 export class Login {
-  /** Tells a stored token from one that belongs to the credentials of before. */
+  /** A hash of the credentials. A token that was stored for other credentials is not used. */
   private readonly fingerprint: string;
-  private tokenLife = USUAL_TOKEN_LIFE;
+  private tokenLifetimeMs = DEFAULT_TOKEN_LIFETIME_MS;
 
   constructor(
     readonly credentials: Credentials,
@@ -52,9 +52,9 @@ export class Login {
     return stored?.issuedFor === this.fingerprint ? stored.token : undefined;
   }
 
-  /** As the server last stated them. */
+  /** The limits that the server stated at the last login. */
   get limits(): Limits {
-    return this.context.state.get<Limits>('limits') ?? USUAL_LIMITS;
+    return this.context.state.get<Limits>('limits') ?? DEFAULT_LIMITS;
   }
 
   async open(link: Link): Promise<{ session: Session; me: Identity }> {
@@ -67,13 +67,13 @@ export class Login {
     if (asString(token)) {
       this.context.addSecret(asString(token));
       this.context.state.set('token', { token, issuedFor: this.fingerprint });
-      this.tokenLife = Date.parse(asString(expires)) - loggedInAt || USUAL_TOKEN_LIFE;
+      this.tokenLifetimeMs = Date.parse(asString(expires)) - loggedInAt || DEFAULT_TOKEN_LIFETIME_MS;
     }
     return { session, me: { id: asString(user), root: authlvl === 'root', loggedInAt } };
   }
 
-  /** A second session, which ends with `parent` at the latest. */
-  async openBeside(parent: Link): Promise<Session> {
+  /** Opens a further session, which ends with `parent` at the latest. */
+  async openSecondSession(parent: Link): Promise<Session> {
     parent.signal.throwIfAborted();
     const link = new Link(this.context.clock);
     const end = (): void => link.fail(parent.signal.reason as Error);
@@ -87,16 +87,20 @@ export class Login {
     }
   }
 
-  /** Only a login gives a token, and a socket can log in only once. */
+  /** Gets a new token. That takes a second socket, as only a login gives one and a socket logs in only once. */
   async renew(parent: Link): Promise<void> {
-    (await this.openBeside(parent)).link.fail(new Error('the token is renewed'));
+    (await this.openSecondSession(parent)).link.fail(new Error('the token is renewed'));
   }
 
-  /** A link can outlast its token, which files need, and without which a bot with no password is locked out. */
+  /** Renews the token while the link lasts. File transfers need a valid one, and so does a bot without a password. */
   async keepRenewing(link: Link): Promise<void> {
     while (!link.signal.aborted) {
-      await sleep(this.context.clock, Math.max(this.tokenLife / 2, SOONEST_RENEWAL), link.signal);
-      await keepTrying(this.context, link.signal, 'renew the login token', () =>
+      await sleep(
+        this.context.clock,
+        Math.max(this.tokenLifetimeMs / 2, MIN_RENEWAL_INTERVAL_MS),
+        link.signal,
+      );
+      await retryInBackground(this.context, link.signal, 'renew the login token', () =>
         this.renew(link).catch((error: unknown) => {
           if (!(error instanceof FatalError)) throw error;
           link.fail(error);
@@ -108,8 +112,8 @@ export class Login {
   private async greet(session: Session): Promise<void> {
     try {
       await session.open(this.credentials);
-      const { ctrl } = await session.request('hi', { ver: PROTOCOL, ua: USER_AGENT, lang: 'en' });
-      const limit = (name: keyof Limits): number => Number(ctrl?.params?.[name]) || USUAL_LIMITS[name];
+      const { ctrl } = await session.request('hi', { ver: PROTOCOL_VERSION, ua: USER_AGENT, lang: 'en' });
+      const limit = (name: keyof Limits): number => Number(ctrl?.params?.[name]) || DEFAULT_LIMITS[name];
       session.limits = {
         maxMessageSize: limit('maxMessageSize'),
         maxFileUploadSize: limit('maxFileUploadSize'),
@@ -120,7 +124,9 @@ export class Login {
         throw new FatalError('Tinode refused the API key. Set "api_key" to a key made for this server.');
       }
       if (hasStatus(error, 505)) {
-        throw new FatalError(`The server does not take Tinode protocol ${PROTOCOL}. Update Bulkhead.`);
+        throw new FatalError(
+          `The server does not take Tinode protocol ${PROTOCOL_VERSION}. Update Bulkhead.`,
+        );
       }
       throw error;
     }
@@ -129,11 +135,11 @@ export class Login {
   private async logIn(session: Session): Promise<TinodeCtrl> {
     const { username, password, token } = this.credentials;
     const tokens = new Set([this.token, token].filter((secret) => secret !== undefined));
-    const ways = [...tokens].map((secret) => ({ scheme: 'token', secret }));
-    if (username && password) ways.push({ scheme: 'basic', secret: basicSecret(username, password) });
-    for (const way of ways) {
+    const logins = [...tokens].map((secret) => ({ scheme: 'token', secret }));
+    if (username && password) logins.push({ scheme: 'basic', secret: basicSecret(username, password) });
+    for (const login of logins) {
       try {
-        const { ctrl } = await session.request('login', way);
+        const { ctrl } = await session.request('login', login);
         if (ctrl) return ctrl;
       } catch (error) {
         if (hasStatus(error, 300)) {
@@ -145,7 +151,7 @@ export class Login {
           throw new FatalError("The Tinode account is suspended or deleted. Ask the server's administrator.");
         }
         if (!hasStatus(error, 400, 401, 404)) throw error;
-        if (way.secret === this.token) this.context.state.delete('token');
+        if (login.secret === this.token) this.context.state.delete('token');
       }
     }
     throw new FatalError(explainRefusal(this.credentials), { credentialsRefused: true });

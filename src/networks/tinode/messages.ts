@@ -4,25 +4,25 @@ import { RecentMap } from '../../util/recent-map.js';
 import type { Inbound } from '../adapter.js';
 import { endpoint } from './credentials.js';
 import { parseDrafty } from './drafty/parse.js';
-import { readTree, type Reading } from './drafty/read.js';
+import { readTree, type MessageContent } from './drafty/read.js';
 import { messageId, seqIn } from './ids.js';
 import type { TinodeData } from './protocol.js';
-import type { Scope } from './scope.js';
+import type { ConnectionScope } from './scope.js';
 import type { Frame } from './session.js';
 
-const MOST_AUTHORS = 10_000;
+const MAX_CACHED_AUTHORS = 10_000;
 
-/** Works out what `data` frames mean. */
+/** Turns `data` frames into messages for the modules. */
 export class MessageReader {
-  private readonly authors = new RecentMap<string, string>(MOST_AUTHORS);
+  private readonly authors = new RecentMap<string, string>(MAX_CACHED_AUTHORS);
 
-  constructor(private readonly scope: Scope) {}
+  constructor(private readonly scope: ConnectionScope) {}
 
-  contentOf({ content }: TinodeData): Reading {
+  contentOf({ content }: TinodeData): MessageContent {
     return readTree(parseDrafty(content), endpoint(this.scope.credentials, ''));
   }
 
-  /** Gives nothing for the bot's own messages, and for an edit of somebody else's. */
+  /** Returns `undefined` for the bot's own messages, and for an edit of somebody else's. */
   async read(frame: Frame<TinodeData>): Promise<Inbound | undefined> {
     const { me, names } = this.scope;
     const { topic, seq, ts } = frame.json;
@@ -39,7 +39,7 @@ export class MessageReader {
     const reading = this.contentOf(frame.json);
     const parent = seqIn(head.reply, topic, me.id) ?? seqIn(reading.form);
     // A forwarded message begins with a mention of its first author, who is not being spoken to.
-    const greeting = head.forwarded ? 0 : this.leadingMentionLength(reading);
+    const mentionEnd = head.forwarded ? 0 : this.leadingMentionLength(reading);
     return {
       ...frame,
       kind: edited === undefined ? 'message' : 'edit',
@@ -47,10 +47,10 @@ export class MessageReader {
       time: Date.parse(ts) || undefined,
       sender,
       chat: names.chat(topic),
-      text: greeting ? reading.text.slice(greeting).replace(/^[,:]?\s*/, '') : reading.text,
-      addressed: greeting > 0,
+      text: mentionEnd ? reading.text.slice(mentionEnd).replace(/^[,:]?\s*/, '') : reading.text,
+      addressed: mentionEnd > 0,
       mentioned:
-        greeting > 0 ||
+        mentionEnd > 0 ||
         reading.mentions.some(({ who }) => this.isBot(who)) ||
         asArray(head.mentions).includes(me.id),
       attachments: reading.attachments,
@@ -73,7 +73,7 @@ export class MessageReader {
   }
 
   /** Where a mention of the bot that opens the text ends, or 0. Some apps leave a typed `@name` as plain text. */
-  private leadingMentionLength({ text, mentions }: Reading): number {
+  private leadingMentionLength({ text, mentions }: MessageContent): number {
     const indent = text.length - text.trimStart().length;
     const first = mentions.find(({ start, end }) => start <= indent && end > indent);
     if (first) return this.isBot(first.who) ? first.end : 0;

@@ -6,14 +6,14 @@ import { isUser } from './ids.js';
 import type { TinodeDetails } from './protocol.js';
 import type { Session } from './session.js';
 
-const MOST_NAMES = 10_000;
-const LONGEST_NAME = 256;
+const MAX_CACHED_NAMES = 10_000;
+const MAX_NAME_CHARS = 256;
 /** How long a message waits for its sender's name before it goes on with the id. */
-const LOOKUP_PATIENCE = 3000;
+const LOOKUP_TIMEOUT_MS = 3000;
 
 /** The display names of users and groups. Whoever has none goes by their id. */
-export class Names {
-  private readonly known = new RecentMap<string, string>(MOST_NAMES);
+export class DisplayNames {
+  private readonly known = new RecentMap<string, string>(MAX_CACHED_NAMES);
   private readonly lookups = new Map<string, Promise<unknown>>();
 
   constructor(
@@ -30,27 +30,27 @@ export class Names {
     return { id: topic, name: this.of(topic), direct: isUser(topic) };
   }
 
-  /** Never rejects. */
+  /** Looks the name up if it is unknown. If that fails, the id stands in for it. */
   async person(id: string): Promise<Person> {
     await (this.known.has(id) ? this.lookups.get(id) : this.lookUp(id));
     return { id, name: this.of(id) };
   }
 
-  /** Returns the name. Details that lack `public`, as those of a private chat's members do, change nothing. */
+  /** Caches and returns the name. Details that lack `public`, as those of a private chat's members do, change nothing. */
   learn(id: string, details: TinodeDetails | undefined): string {
-    const name = asString(asRecord(details?.public).fn).slice(0, LONGEST_NAME).toWellFormed();
+    const name = asString(asRecord(details?.public).fn).slice(0, MAX_NAME_CHARS).toWellFormed();
     if (details?.public !== undefined) this.known.set(id, name || id);
     return this.of(id);
   }
 
-  /** Asks the server, whether or not a name is known. */
+  /** Asks the server for the name, even if one is cached. */
   lookUp(id: string): Promise<unknown> {
     let lookup = this.lookups.get(id);
     if (!lookup) {
       const asking = this.session
         .get(id === this.botId ? 'me' : id, 'desc')
         .then(({ desc }) => this.learn(id, { public: {}, ...desc }));
-      lookup = settlesWithin(this.clock, LOOKUP_PATIENCE, asking).then(() => this.lookups.delete(id));
+      lookup = settlesWithin(this.clock, LOOKUP_TIMEOUT_MS, asking).then(() => this.lookups.delete(id));
       this.lookups.set(id, lookup);
     }
     return lookup;

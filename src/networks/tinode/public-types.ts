@@ -124,7 +124,7 @@ export interface TinodeApi {
    * Sends as another user, who thereby joins that chat, and gives each part's `seq`. The bot's account must be root.
    *
    * @example
-   * await bot.tinode.sendAs(puppetId, msg.chat.id, 'Hello from the other side');
+   * await bot.tinode.sendAs(userId, msg.chat.id, 'Hello from the other side');
    */
   sendAs(user: string, topic: string, content: Content): Promise<number[]>;
 

@@ -4,8 +4,8 @@ import { asRecord, asString } from '../../util/json.js';
 import type { Connection } from './connection.js';
 import { isChat, isUser } from './ids.js';
 import type { TinodeAnswer, TinodeExtra, TinodeRange } from './protocol.js';
-import { backOff } from './retry.js';
-import { hasStatus, WINDOW, type Body, type Session } from './session.js';
+import { retryDelayMs } from './retry.js';
+import { hasStatus, MAX_PAGE_MESSAGES, type Body, type Session } from './session.js';
 
 /** Stored in the outbox. */
 export type Request = {
@@ -20,7 +20,7 @@ export async function perform(connection: Connection, request: Request): Promise
   const { chats, scope } = connection;
   const { code, json, extra } = request;
   const topic = asString(json.topic);
-  if (extra?.obo) return performFor(await connection.puppets.sessionFor(extra.obo), request);
+  if (extra?.obo) return performFor(await connection.impersonation.sessionFor(extra.obo), request);
   if (code === 'sub') return subscribe(scope.session, request, (joined) => chats.joined(joined));
   // Reading a profile and detaching need no attaching.
   const needsChat =
@@ -29,15 +29,15 @@ export async function perform(connection: Connection, request: Request): Promise
     ? await exchange(scope.session, request)
     : await inChat(connection, request).catch(async (error: unknown) => {
         if (!hasStatus(error, 409)) throw error;
-        await beforehand(chats.lost(topic));
+        await preparatoryStep(chats.lost(topic));
         return inChat(connection, request);
       });
-  noteEffects(connection, request);
+  applyOwnChanges(connection, request);
   return answer;
 }
 
 /** The server does not tell a socket of the changes that it made itself. */
-function noteEffects({ chats, scope }: Connection, { code, json }: Request): void {
+function applyOwnChanges({ chats, scope }: Connection, { code, json }: Request): void {
   const topic = asString(json.topic);
   if ((code === 'leave' && json.unsub) || (code === 'del' && json.what === 'topic')) chats.remove(topic);
   else if (code === 'leave') chats.get(topic)?.markDetached();
@@ -49,7 +49,7 @@ function noteEffects({ chats, scope }: Connection, { code, json }: Request): voi
 
 async function inChat({ chats, scope }: Connection, request: Request): Promise<TinodeAnswer> {
   const { code, json, opens } = request;
-  const chat = await beforehand(chats.attached(asString(json.topic), opens));
+  const chat = await preparatoryStep(chats.attached(asString(json.topic), opens));
   // The server would answer 200, and hide the messages from the bot alone.
   if (code === 'del' && json.what === 'msg' && json.hard && chat.mode?.includes('D') === false) {
     throw new RefusedError(`The bot needs the permission D to delete in ${chat.topic}. Ask its owner.`, 403);
@@ -62,7 +62,7 @@ async function performFor(session: Session, request: Request): Promise<TinodeAns
   if (code === 'sub') return subscribe(session, request);
   const isProfile = code === 'get' && json.what === 'desc' && isUser(asString(json.topic));
   if (json.topic && code !== 'leave' && !isProfile)
-    await beforehand(session.request('sub', { topic: json.topic }));
+    await preparatoryStep(session.request('sub', { topic: json.topic }));
   return exchange(session, request);
 }
 
@@ -100,7 +100,7 @@ async function getParts(session: Session, { topic, what, ...queries }: Body): Pr
       const range = {
         since: since || 1,
         before: before || Infinity,
-        limit: Math.min(limit || WINDOW, WINDOW),
+        limit: Math.min(limit || MAX_PAGE_MESSAGES, MAX_PAGE_MESSAGES),
       };
       answer.data = await session.read(asString(topic), range);
     } else {
@@ -112,11 +112,11 @@ async function getParts(session: Session, { topic, what, ...queries }: Body): Pr
 }
 
 /** For a step before the request itself: if it fails for no lasting reason, the request certainly was not made. */
-async function beforehand<T>(step: Promise<T>): Promise<T> {
+async function preparatoryStep<T>(step: Promise<T>): Promise<T> {
   try {
     return await step;
   } catch (error) {
     if (error instanceof RefusedError) throw error;
-    throw new RetryError(messageOf(error), backOff(1), 'chat');
+    throw new RetryError(messageOf(error), retryDelayMs(1), 'chat');
   }
 }

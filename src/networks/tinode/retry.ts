@@ -1,15 +1,16 @@
+import { backoffDelay } from '../../util/backoff.js';
 import { sleep } from '../../util/clock.js';
 import { messageOf, RefusedError } from '../../util/errors.js';
 import type { AdapterContext } from '../adapter.js';
 
-/** The wait after that many failures in a row, in milliseconds. */
-export const backOff = (failures: number): number => Math.min(1000 * 2 ** (failures - 1), 60_000);
+/** The wait after that many failures in a row. */
+export const retryDelayMs = (failures: number): number => backoffDelay(failures, 1000, 60_000);
 
 /**
  * Repeats background work until it succeeds, is refused or `signal` aborts, and never rejects.
  * `what` completes "Could not …".
  */
-export async function keepTrying(
+export async function retryInBackground(
   { clock, log }: Pick<AdapterContext, 'clock' | 'log'>,
   signal: AbortSignal,
   what: string,
@@ -22,10 +23,10 @@ export async function keepTrying(
     } catch (error) {
       if (signal.aborted) return;
       const final = error instanceof RefusedError && (error.status ?? 0) < 500;
-      const next = final ? '' : ` Trying again in ${backOff(failures) / 1000} s.`;
+      const next = final ? '' : ` Trying again in ${retryDelayMs(failures) / 1000} s.`;
       log.warn(`Could not ${what}: ${messageOf(error).replace(/\.$/, '')}.${next}`);
       if (final) return;
-      await sleep(clock, backOff(failures), signal);
+      await sleep(clock, retryDelayMs(failures), signal);
     }
   }
 }

@@ -22,7 +22,7 @@ export class Roster {
     return want.includes(permission) && given.includes(permission);
   }
 
-  /** Applies a `pres acs`, and says what it amounts to. */
+  /** Applies a `pres acs`, and returns the kind of frame that modules get for it. */
   change(user: string, change: TinodeAccess): 'join' | 'leave' | 'other' {
     const wasMember = this.may(user, 'J');
     const { want, given } = this.members.get(user) ?? NONE;

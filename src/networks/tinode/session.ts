@@ -1,7 +1,7 @@
 import type WebSocket from 'ws';
 import { CBuffer } from '../../api/cbuffer.js';
 import { sleep } from '../../util/clock.js';
-import { messageOf, RefusedError, RetryError } from '../../util/errors.js';
+import { RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, asString, isRecord, parseJson } from '../../util/json.js';
 import type { AdapterContext } from '../adapter.js';
 import type { Link } from '../link.js';
@@ -16,20 +16,20 @@ import type {
   TinodeMeta,
   TinodeRange,
 } from './protocol.js';
-import { backOff } from './retry.js';
-import { Slots } from './slots.js';
+import { retryDelayMs } from './retry.js';
+import { Semaphore } from './semaphore.js';
 
-const REQUEST_TIMEOUT = 15_000;
-const PROBE_INTERVAL = 30_000;
-const LONGEST_SILENCE = 75_000;
-const MOST_IN_FLIGHT = 16;
-const TRIES_WHILE_BUSY = 4;
+const REQUEST_TIMEOUT_MS = 15_000;
+const KEEP_ALIVE_INTERVAL_MS = 30_000;
+const SILENCE_TIMEOUT_MS = 75_000;
+const MAX_REQUESTS_IN_FLIGHT = 16;
+const MAX_TRIES_WHILE_BUSY = 4;
 
 /** The most messages that the server gives for one request. */
-export const WINDOW = 100;
+export const MAX_PAGE_MESSAGES = 100;
 
 export type Limits = { maxMessageSize: number; maxFileUploadSize: number };
-export const USUAL_LIMITS: Limits = { maxMessageSize: 131_072, maxFileUploadSize: 8 * 1024 * 1024 };
+export const DEFAULT_LIMITS: Limits = { maxMessageSize: 131_072, maxFileUploadSize: 8 * 1024 * 1024 };
 
 export interface Frame<Json = unknown> {
   code: string;
@@ -41,7 +41,7 @@ export type Body = Record<string, unknown>;
 
 interface RequestOptions {
   extra?: TinodeExtra;
-  /** Runs at the last moment before sending, and throws to call the request off. */
+  /** Runs at the last moment before sending, and throws to cancel the request. */
   check?: () => void;
 }
 
@@ -50,7 +50,7 @@ export const hasStatus = (error: unknown, ...statuses: number[]): error is Refus
 
 /** One socket, and the requests on it. */
 export class Session {
-  limits = USUAL_LIMITS;
+  limits = DEFAULT_LIMITS;
   /** The user that every request is made for, instead of the one logged in. */
   actingFor?: string;
   /** Gets every frame. The messages of a history come here too, as nothing tells them from live ones. */
@@ -60,9 +60,9 @@ export class Session {
   private lastId = 0;
   private loginId?: string;
   private readonly pending: PendingRequests<TinodeAnswer>;
-  private readonly inFlight = new Slots(MOST_IN_FLIGHT);
-  /** The server cuts off a client that is 128 frames behind, so two windows must not be on their way at once. */
-  private readonly reading = new Slots(1);
+  private readonly inFlight = new Semaphore(MAX_REQUESTS_IN_FLIGHT);
+  /** The server disconnects a client that is 128 frames behind, so only one page of history is read at a time. */
+  private readonly reading = new Semaphore(1);
   private collect?: (message: TinodeData) => void;
 
   constructor(
@@ -77,16 +77,15 @@ export class Session {
     this.socket = await openSocket(url, this.link, {
       headers: { 'X-Tinode-APIKey': credentials.api_key },
       onText: (text) => this.onText(text),
-      onUnreadable: (error) =>
-        this.context.log.warn(`Skipped a frame that makes no sense: ${messageOf(error)}`),
+      log: this.context.log,
     });
-    this.link.failWhenSilent(LONGEST_SILENCE);
-    void this.probe();
+    this.link.failWhenSilent(SILENCE_TIMEOUT_MS);
+    void this.sendKeepAlives();
   }
 
   /**
    * Sends a request that has one answer. A `RetryError` means that it took no effect, a `RefusedError` that the
-   * server said no, and any other error that nobody knows.
+   * server said no, and any other error that the outcome is unknown.
    */
   request(code: string, body: Body, { extra, check }: RequestOptions = {}): Promise<TinodeAnswer> {
     return this.inFlight.run(async () => {
@@ -95,7 +94,7 @@ export class Session {
       const what = typeof body.topic === 'string' ? `"${code}" in ${body.topic}` : `"${code}"`;
       const text = this.encode(code, { ...body, id }, extra);
       if (code === 'login') this.loginId = id;
-      const answering = this.pending.expect(id, REQUEST_TIMEOUT, what);
+      const answering = this.pending.expect(id, REQUEST_TIMEOUT_MS, what);
       this.socket?.send(text);
       const answer = await answering;
       if (answer.ctrl) throwIfRefused(answer.ctrl, what);
@@ -103,7 +102,7 @@ export class Session {
     });
   }
 
-  /** Notes get no answer. */
+  /** Sends a `note`, which the server does not answer. */
   note(body: Body): void {
     this.socket?.send(this.encode('note', body));
   }
@@ -114,9 +113,9 @@ export class Session {
       try {
         return (await this.request('get', { ...query, topic, what })).meta ?? { topic };
       } catch (error) {
-        if (!(error instanceof RetryError) || tries === TRIES_WHILE_BUSY || this.link.signal.aborted)
+        if (!(error instanceof RetryError) || tries === MAX_TRIES_WHILE_BUSY || this.link.signal.aborted)
           throw error;
-        await sleep(this.context.clock, backOff(tries), this.link.signal);
+        await sleep(this.context.clock, retryDelayMs(tries), this.link.signal);
       }
     }
   }
@@ -128,12 +127,14 @@ export class Session {
     return messages.reverse();
   }
 
-  /** The messages in a range, newest first. Neither a short answer nor a hole ends it early. */
+  /** The messages in a range, newest first. A short page does not end it, as deletions leave gaps. */
   async *readBackwards(topic: string, range: TinodeRange): AsyncGenerator<TinodeData> {
     const { since = 1 } = range;
     let { before = Infinity, limit = Infinity } = range;
     while (before > since && limit > 0) {
-      const page = await this.reading.run(() => this.page(topic, since, before, Math.min(limit, WINDOW)));
+      const page = await this.reading.run(() =>
+        this.page(topic, since, before, Math.min(limit, MAX_PAGE_MESSAGES)),
+      );
       if (page.length === 0) return;
       yield* page;
       before = page.at(-1)!.seq;
@@ -186,17 +187,17 @@ export class Session {
     if (id) this.pending.resolve(id, { ctrl });
   }
 
-  private async probe(): Promise<void> {
+  private async sendKeepAlives(): Promise<void> {
     const { signal } = this.link;
     for (;;) {
-      await sleep(this.context.clock, PROBE_INTERVAL, signal);
+      await sleep(this.context.clock, KEEP_ALIVE_INTERVAL_MS, signal);
       if (signal.aborted) return;
       this.socket?.send('1');
     }
   }
 }
 
-/** One byte too many would close the socket. */
+/** Refuses a frame that is too large, since the server would close the socket on it. */
 export function checkSize(bytes: number, { maxMessageSize }: Limits): void {
   if (bytes <= maxMessageSize) return;
   throw new RefusedError(
@@ -208,5 +209,7 @@ export function checkSize(bytes: number, { maxMessageSize }: Limits): void {
 function throwIfRefused({ code, text }: TinodeCtrl, what: string): void {
   if (code < 300 || code === 304) return;
   const message = `Tinode refused ${what}: ${text} (${code}).`;
-  throw code === 502 || code === 503 ? new RetryError(message, backOff(1)) : new RefusedError(message, code);
+  throw code === 502 || code === 503
+    ? new RetryError(message, retryDelayMs(1))
+    : new RefusedError(message, code);
 }

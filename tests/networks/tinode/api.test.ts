@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import type { Part } from '../../../src/networks/adapter.js';
 import { waitFor } from '../../support/wait.js';
-import { botOn, gardenClub, startServer } from './rig.js';
+import { botOn, gardenClub, startServer } from './support.js';
 
 const ROOT = { bot: { root: true } };
 

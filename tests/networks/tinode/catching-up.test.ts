@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
 import { waitFor } from '../../support/wait.js';
-import { botOn, gardenClub, holdNext, startServer } from './rig.js';
+import { botOn, gardenClub, holdNext, startServer } from './support.js';
 
 const numbered = (first: number, last: number) =>
   Array.from({ length: last - first + 1 }, (_, index) => `m${first + index}`);

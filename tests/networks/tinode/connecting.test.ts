@@ -3,7 +3,7 @@ import { tinode } from '../../../src/networks/tinode/index.js';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
 import { FatalError, RefusedError, RetryError } from '../../../src/util/errors.js';
 import { waitFor } from '../../support/wait.js';
-import { botOn, gardenClub, holdNext, startServer } from './rig.js';
+import { botOn, gardenClub, holdNext, startServer } from './support.js';
 
 const NO_PASSWORD = { username: undefined, password: undefined };
 const schemes = (server: { sent(code: string): any[] }) => server.sent('login').map(({ scheme }) => scheme);

@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { loadCredentials } from '../../../src/config/index.js';
 import { problemsOf } from '../../config/support.js';
 import { makeHome, startDaemon } from '../../support/daemon.js';
-import { startServer } from './rig.js';
+import { startServer } from './support.js';
 
 const FILE = 'data/.tn-cookie';
 

@@ -3,7 +3,7 @@ import { expect, test } from '@jest/globals';
 import { existsSync, readdirSync } from 'node:fs';
 import { makeHome, startDaemon } from '../../support/daemon.js';
 import type { HomeOptions } from '../../support/home.js';
-import { startServer } from './rig.js';
+import { startServer } from './support.js';
 import type { Person } from './server/person.js';
 
 async function runningBot(options: HomeOptions, serverOptions?: Parameters<typeof startServer>[0]) {

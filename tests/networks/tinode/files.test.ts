@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { imageSize } from '../../../src/networks/tinode/image-size.js';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
 import { afterTest } from '../../support/daemon.js';
-import { gardenClub } from './rig.js';
+import { gardenClub } from './support.js';
 
 const PNG = Buffer.from('89504e470d0a1a0a0000000d4948445200000003000000020806000000', 'hex');
 const LARGE = Buffer.alloc(40_000, 'kale ');

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { RefusedError } from '../../../src/util/errors.js';
 import { waitFor } from '../../support/wait.js';
-import { gardenClub, holdNext } from './rig.js';
+import { gardenClub, holdNext } from './support.js';
 
 test("a stranger's very first messages arrive in order, with their name", async () => {
   const { server, bot } = await gardenClub();

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
 import { waitFor } from '../../support/wait.js';
-import { gardenClub, holdNext } from './rig.js';
+import { gardenClub, holdNext } from './support.js';
 
 const mention = (txt: string, at: number, len: number, val: string) => ({
   txt,

@@ -2,7 +2,7 @@
 import { expect, test } from '@jest/globals';
 import { waitFor } from '../../support/wait.js';
 import { CASTS, recording, toBot } from './recorded.js';
-import { botOn, startServer } from './rig.js';
+import { botOn, startServer } from './support.js';
 import type { Request } from './server/request.js';
 
 /** Answers a request with recorded frames, changing nothing but their id. */

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
 import { waitFor } from '../../support/wait.js';
-import { botOn, gardenClub, outgoing } from './rig.js';
+import { botOn, gardenClub, outgoing } from './support.js';
 
 const SMALL = { limits: { maxMessageSize: 1000 } };
 

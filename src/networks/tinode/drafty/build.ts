@@ -32,7 +32,7 @@ export function buildDrafty(tree: DraftyTree): Drafty {
   };
 }
 
-/** No less than the bytes of `buildDrafty`'s JSON, and far quicker to find, as no clusters are counted. */
+/** An upper bound on the bytes of `buildDrafty`'s JSON. It is far quicker to find, as no clusters are counted. */
 export function draftySize(tree: DraftyTree): number {
   return Buffer.byteLength(JSON.stringify(layOut(tree)));
 }

@@ -1,7 +1,7 @@
 const segmenter = new Intl.Segmenter();
 
 /** `Intl.Segmenter` takes time in proportion to the whole text for every step, so it gets short pieces. */
-const PIECE = 128;
+const PIECE_CHARS = 128;
 /** Below the combining marks, nothing but CR LF joins its neighbour. */
 const FIRST_JOINER = 0x300;
 const CARRIAGE_RETURN = 0x0d;
@@ -19,16 +19,16 @@ export function clusterOffsets(text: string): number[] {
   return offsets;
 }
 
-/** At least one boundary behind the boundary `start`. The end of a piece is none, as its last cluster may go on. */
+/** Finds one or more boundaries after `start`. The end of a piece does not count, as its last cluster may go on. */
 function nextBoundaries(text: string, start: number): number[] {
-  for (let size = PIECE; ; size *= 2) {
+  for (let size = PIECE_CHARS; ; size *= 2) {
     const cutsPair = (text.codePointAt(start + size - 1) ?? 0) > 0xffff;
     const end = start + size + (cutsPair ? 1 : 0);
     const found: number[] = [];
     for (const { index } of segmenter.segment(text.slice(start, end))) {
       if (index === 0) continue;
       found.push(start + index);
-      if (size > PIECE) return found;
+      if (size > PIECE_CHARS) return found;
     }
     if (end >= text.length) return [...found, text.length];
     if (found.length > 0) return found;

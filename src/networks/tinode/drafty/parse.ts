@@ -3,7 +3,7 @@ import { clusterOffsets } from './clusters.js';
 import type { DraftyElement, DraftyNode, DraftyTree } from './types.js';
 
 /** Anything nested deeper keeps its text and loses its style, so that no walk of the tree overflows the stack. */
-const DEEPEST = 16;
+const MAX_DEPTH = 16;
 
 type Label = Omit<DraftyElement, 'children'>;
 /** In UTF-16 units. */
@@ -87,7 +87,7 @@ function nest(text: string, ranges: Range[]): DraftyNode[] {
     if (range.label.type === 'BR') {
       append('\n');
       breakEnd = Math.max(breakEnd, range.end);
-    } else if (open.length < DEEPEST && (range.end > range.start || range.label.data)) enter(range);
+    } else if (open.length < MAX_DEPTH && (range.end > range.start || range.label.data)) enter(range);
   }
   advanceTo(text.length);
   return root;

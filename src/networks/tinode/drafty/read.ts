@@ -12,19 +12,19 @@ const MEDIA = new Map<string, Attachment['type']>([
 const FORM_RESPONSE_TYPES = ['text/x-drafty-fr', 'application/json'];
 
 /** What a message says in the sender's own words. */
-export interface Reading {
+export interface MessageContent {
   /** Without quotes, hidden text and the placeholders of media. */
   text: string;
   /** `who` is a user id or a typed name; the offsets are into `text`. */
   mentions: { who: string; start: number; end: number }[];
   attachments: Attachment[];
-  /** Where this is the press of a button: the `seq` of the form. */
+  /** If the message is the press of a button, this is the `seq` of its form. */
   form?: number;
 }
 
 /** @param server What a relative address of a file is relative to. */
-export function readTree(tree: DraftyTree, server: URL): Reading {
-  const reading: Reading = { text: '', mentions: [], attachments: [] };
+export function readTree(tree: DraftyTree, server: URL): MessageContent {
+  const reading: MessageContent = { text: '', mentions: [], attachments: [] };
   // Thousands of spans can point at one large entity.
   const seen = new Set<unknown>();
 
