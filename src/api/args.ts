@@ -28,7 +28,7 @@ export type ArgType = keyof ValueTypes;
 export interface ArgOptions {
   readonly type: ArgType;
   readonly default?: string | number | boolean | readonly string[];
-  /** It may be left out, and is then `undefined`. */
+  /** The value may be left out, and is then `undefined`. */
   readonly optional?: boolean;
   /** Given as `--name value`, not by position. A letter adds a short form, as in `-n 3`. A flag may be left out. */
   readonly flag?: boolean | string;

@@ -81,6 +81,12 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
     options?: { timeout?: number },
   ): Promise<ChatMessage | undefined>;
 
+  /**
+   * The module's own values, which outlast reloads and restarts.
+   *
+   * @example
+   * await bot.store.set('topic', 'Dragons');
+   */
   readonly store: Store;
 
   /**
@@ -92,7 +98,7 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
   schedule(job: string, when: Date, data?: unknown): Promise<string>;
 
   /**
-   * Takes back what `schedule` arranged, and says whether it was still to come.
+   * Cancels a run that `schedule` arranged, and says whether it was still to come.
    *
    * @example
    * await bot.cancel(id);
@@ -134,7 +140,7 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
   readonly settings: Values<Settings>;
 
   /**
-   * Unloads the module, once the work in hand is done, until it is saved or enabled again.
+   * Unloads the module, once its running handlers have finished, until it is saved or enabled again.
    *
    * @example
    * if (votes >= 100) bot.exit();
@@ -142,7 +148,7 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
   exit(): void;
 
   /**
-   * This bot, bound to one account. Unbound, it uses the account of the message in hand, or the only one that fits.
+   * This bot, bound to one account. Unbound, it uses the account of the message being handled, or the only one that fits.
    *
    * @example
    * await bot.account('work').send({ room: 'General' }, 'Deployed.');
@@ -165,6 +171,12 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
    */
   commands(msg: Message): Promise<CommandInfo[]>;
 
+  /**
+   * Manages the daemon and its modules.
+   *
+   * @example
+   * await bot.admin.reload('dice');
+   */
   readonly admin: Admin;
 }
 
@@ -177,7 +189,12 @@ type NetworkApis = { readonly [Name in NetworkName]: Catalog[Name]['api'] };
  * command({ role: 'admin', args: { name: 'string' }, run: ({ name }, _msg, bot) => bot.admin.reload(name) });
  */
 export interface Admin {
-  /** @example const idle = (await bot.admin.status()).modules.filter(({ state }) => state !== 'running'); */
+  /**
+   * Gives the state of every account and module.
+   *
+   * @example
+   * const idle = (await bot.admin.status()).modules.filter(({ state }) => state !== 'running');
+   */
   status(): Promise<Status>;
   /**
    * Resolves once the module has loaded, and rejects with the reason if it cannot.
@@ -187,7 +204,7 @@ export interface Admin {
    */
   enable(module: string): Promise<void>;
   /**
-   * It stays disabled across restarts.
+   * Unloads a module. It stays disabled across restarts.
    *
    * @example
    * await bot.admin.disable('dice');

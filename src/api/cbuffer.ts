@@ -13,7 +13,7 @@ export class CBuffer<T = unknown> {
 
   /**
    * @param compare Orders two items, as for `Array.sort`. By default `<` and `>` do.
-   * @param unique Whether an equal item replaces the old one. Otherwise it goes behind it.
+   * @param unique Whether an equal item replaces the old one. Otherwise it goes after it.
    */
   constructor(compare?: ((a: T, b: T) => number) | null, unique = false) {
     this.compare = compare ?? ((a, b) => (a < b ? -1 : a > b ? 1 : 0));
@@ -125,13 +125,13 @@ export class CBuffer<T = unknown> {
     return index < this.items.length && this.compare(this.items[index] as T, item) === 0;
   }
 
-  /** Binary search for the place before, or behind, all items equal to this one. */
-  private search(item: T, behindEquals: boolean): number {
+  /** Binary search for the place before, or after, all items equal to this one. */
+  private search(item: T, afterEquals: boolean): number {
     let [low, high] = [0, this.items.length];
     while (low < high) {
       const middle = (low + high) >>> 1;
       const order = this.compare(this.items[middle] as T, item);
-      if (order < 0 || (behindEquals && order === 0)) low = middle + 1;
+      if (order < 0 || (afterEquals && order === 0)) low = middle + 1;
       else high = middle;
     }
     return low;

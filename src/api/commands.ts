@@ -11,7 +11,7 @@ import type { ChatMessage, NetworkName } from './message.js';
 export type Role = 'admin' | 'moderator';
 
 /**
- * Elsewhere, the command does not exist.
+ * Limits a command to some chats or networks. Elsewhere, the command does not exist.
  *
  * @example
  * const where = { network: 'fchat', chats: ['Development'] };
@@ -37,10 +37,10 @@ export interface Command<Declared extends Args = Args, Settings extends Args = A
   role?: Role;
   /** Seconds that each person must wait between two uses. */
   cooldown?: number;
-  /** It works, but is neither listed in `!help` nor suggested. */
+  /** The command works, but is neither listed in `!help` nor suggested. */
   hidden?: boolean;
   where?: Where;
-  /** Chosen by the next word. The parent's `role` and `where` hold for them too. */
+  /** The next word chooses one of these. The parent's `role` and `where` hold for them too. */
   subcommands?: Readonly<Record<string, Command>>;
   /** A returned string or rich text is the reply. It may be left out if there are subcommands. */
   run?(args: Values<Declared>, msg: ChatMessage, bot: Bot<Settings>): unknown;

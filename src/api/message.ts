@@ -5,6 +5,8 @@ import type { Content } from './rich.js';
 export type NetworkName = keyof Catalog;
 
 /**
+ * Options for one message. A network's own go under its name.
+ *
  * @example
  * bot.send(msg.chat, 'Closing in a minute', { expires: 30 });
  */
@@ -44,12 +46,13 @@ export interface Sent {
   delete(): Promise<Sent>;
 }
 
+/** What {@link Sent.delivered} gives. */
 export interface Delivery {
   /** The network's id for each part; empty where it gives none. */
   ids: string[];
 }
 
-interface Common {
+interface CommonFields {
   /** The name of the account that received it. */
   readonly account: string;
   /** The network's id for it, or one of Bulkhead's where it has none. */
@@ -82,12 +85,12 @@ interface Common {
   toString(): string;
 }
 
-type Parties<K> = K extends 'message' | 'post'
+type SenderAndChat<K> = K extends 'message' | 'post'
   ? { readonly kind: K; readonly sender: Person; readonly chat: Chat }
   : { readonly kind: K; readonly sender?: Person; readonly chat?: Chat };
 
 type FromFrame<Name, Frame> = Frame extends { code: infer Code; kind: infer K; json: infer Json }
-  ? Common & Parties<K> & { readonly network: Name; readonly code: Code; readonly json: Json }
+  ? CommonFields & SenderAndChat<K> & { readonly network: Name; readonly code: Code; readonly json: Json }
   : never;
 
 /**

@@ -3,18 +3,19 @@ import { escapeRegExp } from '../util/regexp.js';
 import type { ChatMessage, Message, NetworkName } from './message.js';
 import type { ChatPredicate, Predicate } from './rules.js';
 
-function said(test: (msg: ChatMessage) => boolean): ChatPredicate {
+/** Restricts a test to messages and posts. */
+function chatPredicate(test: (msg: ChatMessage) => boolean): ChatPredicate {
   return (msg): msg is ChatMessage => (msg.kind === 'message' || msg.kind === 'post') && test(msg);
 }
 
-function finder(pattern: string | RegExp): (text: string) => boolean {
+function textMatcher(pattern: string | RegExp): (text: string) => boolean {
   // Unlike `test`, `search` neither reads nor moves `lastIndex`.
   if (typeof pattern !== 'string') return (text) => text.search(pattern) !== -1;
   const wanted = pattern.toLowerCase();
   return (text) => text.toLowerCase().includes(wanted);
 }
 
-function among(ids: string[]): (id: string) => boolean {
+function idMatcher(ids: string[]): (id: string) => boolean {
   const wanted = new Set(ids.map((id) => id.toLowerCase()));
   return (id) => wanted.has(id.toLowerCase());
 }
@@ -32,8 +33,8 @@ export const mention: ChatPredicate = (msg): msg is ChatMessage => msg.kind === 
  * @example when(mentionMatching(/thank(s| you)/i), () => 'Any time.')
  */
 export function mentionMatching(pattern: string | RegExp): ChatPredicate {
-  const finds = finder(pattern);
-  return said((msg) => finds(msg.text) && mention(msg));
+  const isMatch = textMatcher(pattern);
+  return chatPredicate((msg) => isMatch(msg.text) && mention(msg));
 }
 
 /**
@@ -49,8 +50,8 @@ export const post: ChatPredicate = (msg): msg is ChatMessage => msg.kind === 'po
  * @example when(postMatching('#caturday'), () => 'Lovely!')
  */
 export function postMatching(pattern: string | RegExp): ChatPredicate {
-  const finds = finder(pattern);
-  return said((msg) => msg.kind === 'post' && finds(msg.text));
+  const isMatch = textMatcher(pattern);
+  return chatPredicate((msg) => msg.kind === 'post' && isMatch(msg.text));
 }
 
 /**
@@ -62,10 +63,10 @@ export function keyword(...words: [string, ...string[]]): ChatPredicate {
   if (words.length === 0 || !words.every((word) => typeof word === 'string' && word.trim())) {
     throw new TypeError("keyword takes one or more words, as in keyword('tea', 'coffee').");
   }
-  const asTyped = (word: string): string =>
+  const toPattern = (word: string): string =>
     escapeRegExp(word.trim()).replace(/['’]/g, "['’]").replace(/\s+/g, '\\s+');
-  const choices = words.map(asTyped).join('|');
-  // Scripts written without spaces have no edges between words.
+  const choices = words.map(toPattern).join('|');
+  // Scripts that are written without spaces have no word boundaries, so their letters do not count here.
   const letter = String.raw`(?![\p{sc=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Thai}])[\p{L}\p{M}\p{N}_]`;
   return regex(new RegExp(`(?<!${letter})(?:${choices})(?!${letter})`, 'iu'));
 }
@@ -76,8 +77,8 @@ export function keyword(...words: [string, ...string[]]): ChatPredicate {
  * @example when(regex(/^good (morning|night)/i), () => 'And to you.')
  */
 export function regex(pattern: RegExp): ChatPredicate {
-  const finds = finder(pattern);
-  return said((msg) => finds(msg.text));
+  const isMatch = textMatcher(pattern);
+  return chatPredicate((msg) => isMatch(msg.text));
 }
 
 /**
@@ -86,8 +87,8 @@ export function regex(pattern: RegExp): ChatPredicate {
  * @example when(all(sender('Ada Wren'), keyword('bye')), () => 'Goodbye, Ada.')
  */
 export function sender(...ids: string[]): ChatPredicate {
-  const has = among(ids);
-  return said((msg) => has(msg.sender.id));
+  const has = idMatcher(ids);
+  return chatPredicate((msg) => has(msg.sender.id));
 }
 
 /**
@@ -96,8 +97,8 @@ export function sender(...ids: string[]): ChatPredicate {
  * @example when(all(chat('Development'), mention), () => 'Testing, testing.')
  */
 export function chat(...ids: string[]): ChatPredicate {
-  const has = among(ids);
-  return said((msg) => has(msg.chat.id));
+  const has = idMatcher(ids);
+  return chatPredicate((msg) => has(msg.chat.id));
 }
 
 /**
@@ -105,14 +106,14 @@ export function chat(...ids: string[]): ChatPredicate {
  *
  * @example when(direct, () => 'Try !help.')
  */
-export const direct: ChatPredicate = said((msg) => msg.chat.direct);
+export const direct: ChatPredicate = chatPredicate((msg) => msg.chat.direct);
 
 /**
  * A message that replies to one of the bot's, on networks that have replies.
  *
  * @example when(replyToBot, () => 'I stand by it.')
  */
-export const replyToBot: ChatPredicate = said((msg) => msg.replyTo?.toBot === true);
+export const replyToBot: ChatPredicate = chatPredicate((msg) => msg.replyTo?.toBot === true);
 
 /**
  * Anything from one of these networks.

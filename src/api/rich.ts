@@ -7,7 +7,7 @@ import { spellOutLinks, textOf, type OutgoingFile, type Span } from './spans.js'
 /** Every module has its own copy of this file, so `instanceof` cannot tell rich text. */
 const BRAND = Symbol.for('bulkhead.rich');
 
-const LARGEST_FILE = 20 * 1024 * 1024;
+const MAX_FILE_BYTES = 20 * 1024 * 1024;
 
 /** Formatted text, made by {@link rich} and its helpers. Each network renders it in its own way. */
 export interface Rich {
@@ -37,7 +37,7 @@ export function isRich(value: unknown): value is Rich {
   return typeof value === 'object' && value !== null && BRAND in value;
 }
 
-function make(spans: readonly Span[], files: readonly OutgoingFile[] = []): Rich {
+function createRich(spans: readonly Span[], files: readonly OutgoingFile[] = []): Rich {
   // Neither is enumerable, so that only data crosses to the daemon.
   return Object.defineProperties(
     { spans, files },
@@ -49,17 +49,17 @@ function join(piece: Piece): Rich {
   if (isRich(piece)) return piece;
   if (Array.isArray(piece)) {
     const parts = piece.map(join);
-    return make(
+    return createRich(
       parts.flatMap((part) => part.spans),
       parts.flatMap((part) => part.files),
     );
   }
-  return make(piece == null || piece === false || piece === '' ? [] : [{ text: String(piece) }]);
+  return createRich(piece == null || piece === false || piece === '' ? [] : [{ text: String(piece) }]);
 }
 
 function styled(piece: Piece, style: Partial<Span>): Rich {
   const { spans, files } = join(piece);
-  return make(
+  return createRich(
     spans.map((span) => ({ ...span, ...style })),
     files,
   );
@@ -107,7 +107,7 @@ export function link(url: string | URL, label?: Piece): Rich {
  */
 export function mentionOf(person: Person | string): Rich {
   const { id, name } = typeof person === 'string' ? { id: person, name: person } : person;
-  return make([{ text: name || id, mention: { id, name: name || id } }]);
+  return createRich([{ text: name || id, mention: { id, name: name || id } }]);
 }
 
 /**
@@ -155,10 +155,13 @@ export function file(source: Uint8Array | string | URL, options: FileOptions = {
   const origin = source instanceof URL ? fileURLToPath(source) : source;
   const onDisk = typeof origin === 'string';
   const name = options.name ?? (onDisk ? basename(origin) : 'file');
-  if ((onDisk ? statSync(origin).size : origin.length) > LARGEST_FILE) {
+  if ((onDisk ? statSync(origin).size : origin.length) > MAX_FILE_BYTES) {
     throw new Error(`The file "${name}" is larger than the limit of 20 MB. Send a link to it instead.`);
   }
   const base64 = (onDisk ? readFileSync(origin) : Buffer.from(origin)).toString('base64');
   const mime = options.mime ?? MIME_TYPES[extname(name).toLowerCase()] ?? 'application/octet-stream';
-  return make([], [{ name, mime, base64, ...(options.description && { description: options.description }) }]);
+  return createRich(
+    [],
+    [{ name, mime, base64, ...(options.description && { description: options.description }) }],
+  );
 }

@@ -29,6 +29,7 @@ export type Handler<M extends Message = Message, Settings extends Args = Args> =
   bot: Bot<Settings>,
 ) => unknown;
 
+/** What {@link when} gives, for a module's `rules`. */
 export interface Rule {
   readonly predicate: Predicate;
   readonly handler: Handler;
@@ -56,17 +57,21 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }
 
-/** Stops at the first result equal to `decisive`. It stays synchronous for as long as the predicates do. */
-function decide(predicates: Predicate[], decisive: boolean, msg: Message): boolean | PromiseLike<boolean> {
+/** Runs predicates in order until one gives `stopAt`, as `&&` and `||` do. It stays synchronous for as long as the predicates do. */
+function shortCircuit(
+  predicates: Predicate[],
+  stopAt: boolean,
+  msg: Message,
+): boolean | PromiseLike<boolean> {
   for (let index = 0; index < predicates.length; index++) {
     const result = predicates[index]!(msg);
     if (isThenable(result)) {
       const others = predicates.slice(index + 1);
-      return result.then((value) => (Boolean(value) === decisive ? decisive : decide(others, decisive, msg)));
+      return result.then((value) => (Boolean(value) === stopAt ? stopAt : shortCircuit(others, stopAt, msg)));
     }
-    if (Boolean(result) === decisive) return decisive;
+    if (Boolean(result) === stopAt) return stopAt;
   }
-  return !decisive;
+  return !stopAt;
 }
 
 type Combined<List extends Predicate[]> = [Extract<List[number], ChatPredicate>] extends [never]
@@ -81,7 +86,7 @@ type Combined<List extends Predicate[]> = [Extract<List[number], ChatPredicate>]
  */
 export function all<List extends Predicate[]>(...predicates: List): Combined<List>;
 export function all(...predicates: Predicate[]): Predicate {
-  return (msg) => decide(predicates, false, msg);
+  return (msg) => shortCircuit(predicates, false, msg);
 }
 
 /**
@@ -93,7 +98,7 @@ export function all(...predicates: Predicate[]): Predicate {
 export function any(...predicates: ChatPredicate[]): ChatPredicate;
 export function any(...predicates: Predicate[]): Predicate;
 export function any(...predicates: Predicate[]): Predicate {
-  return (msg) => decide(predicates, true, msg);
+  return (msg) => shortCircuit(predicates, true, msg);
 }
 
 /**

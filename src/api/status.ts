@@ -14,7 +14,7 @@ export interface Status {
 export interface AccountStatus {
   name: string;
   network: string;
-  /** `waiting` is between two attempts; `stopped` is for good. */
+  /** `waiting` is between two attempts; `stopped` is permanent. */
   state: 'connecting' | 'connected' | 'waiting' | 'stopped';
   /** Why it is waiting or stopped. */
   reason?: string;

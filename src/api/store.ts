@@ -1,5 +1,5 @@
 export interface StoreOptions {
-  /** Seconds after which the value is gone. Without it, `set` keeps a value for good and `update` as it was. */
+  /** Seconds after which the value is gone. Without it, `set` keeps a value for ever and `update` as it was. */
   expires?: number;
 }
 

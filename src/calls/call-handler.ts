@@ -1,6 +1,5 @@
 import { types } from 'node:util';
 import type { Account } from '../accounts/account.js';
-import type { Admin } from '../api/bot.js';
 import type { Status } from '../api/status.js';
 import type { Scheduler } from '../jobs/scheduler.js';
 import type { LogFactory } from '../logging/log.js';
@@ -12,14 +11,15 @@ import type { ModuleStore } from '../storage/module-store.js';
 import type { Clock } from '../util/clock.js';
 import { messageOf, RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
-import { AccountChoice } from './account-choice.js';
-import { Asking } from './asking.js';
+import { AccountResolver } from './account-resolver.js';
+import { OpenQuestions } from './open-questions.js';
 import { CallThrottle } from './call-throttle.js';
-import { Listening } from './listening.js';
+import { CooldownStore } from './cooldown-store.js';
+import { ChatListeners } from './chat-listeners.js';
 import { Messaging } from './messaging.js';
 import { NetworkCalls } from './network-calls.js';
 
-const MOST_TYPING = 100;
+const MAX_TYPING_INDICATORS = 100;
 
 /** The parts of the daemon that modules can reach. */
 export interface Services {
@@ -29,40 +29,56 @@ export interface Services {
   scheduler: Scheduler;
   clock: Clock;
   logs: LogFactory;
-  admin: Pick<Admin, 'enable' | 'disable' | 'reload'> & { status(): Status; flush(module?: string): number };
+  admin: {
+    status(): Status;
+    flush(module?: string): number;
+    /** `caller` is the module that asks, if a module does. */
+    enable(module: string, caller?: string): Promise<void>;
+    disable(module: string, caller?: string): Promise<void>;
+    reload(module: string, caller?: string): Promise<void>;
+  };
 }
 
 export interface CallHandlerOptions {
   module: string;
   accounts: readonly string[] | null;
+  /** The names of the module's jobs. */
   jobs(): string[];
+  /** Sends a message to the thread. */
   tell(message: ToThread): void;
 }
 
-/** Answers one thread's calls, and takes back what the thread has open when it goes. */
+/** Answers one thread's calls, and closes what the thread has left open when it ends. */
 export class CallHandler {
-  private readonly accounts: AccountChoice;
+  private readonly accounts: AccountResolver;
   private readonly messaging: Messaging;
-  private readonly asking: Asking;
-  private readonly listening: Listening;
+  private readonly questions: OpenQuestions;
+  private readonly listeners: ChatListeners;
   private readonly networks: NetworkCalls;
-  private readonly share = new CallThrottle();
+  private readonly cooldowns: CooldownStore;
+  private readonly throttle = new CallThrottle();
   private readonly typing = new Map<number, AbortController>();
 
   constructor(
     private readonly services: Services,
     private readonly owner: CallHandlerOptions,
   ) {
-    this.accounts = new AccountChoice(services.accounts, owner.accounts);
+    this.accounts = new AccountResolver(services.accounts, owner.accounts);
     this.messaging = new Messaging(owner.module, this.accounts, services.router);
-    this.asking = new Asking(services.router.questions, this.messaging, this.accounts, services.clock);
-    this.listening = new Listening(services.router.questions, this.accounts, services.clock);
+    this.questions = new OpenQuestions(
+      services.router.questions,
+      this.messaging,
+      this.accounts,
+      services.clock,
+    );
+    this.listeners = new ChatListeners(services.router.questions, this.accounts, services.clock);
+    this.cooldowns = new CooldownStore(services.store, owner.module);
     this.networks = new NetworkCalls(owner.module);
   }
 
   answer(id: number, name: string, args: unknown[]): void {
     const calls = this.calls as unknown as Record<string, (...args: unknown[]) => unknown>;
-    this.share.run(() => {
+    this.throttle.run(() => {
       try {
         this.owner.tell({ type: 'result', id, value: calls[name]!(...args) });
       } catch (error) {
@@ -72,18 +88,19 @@ export class CallHandler {
   }
 
   endQuestions(): void {
-    this.asking.end();
-    this.listening.end();
+    this.questions.end();
+    this.listeners.end();
   }
 
   close(): void {
-    this.share.close();
+    this.throttle.close();
     this.endQuestions();
     this.networks.closeAll();
     for (const controller of this.typing.values()) controller.abort();
   }
 
-  private redeem(id: number, outcome: Promise<unknown>): void {
+  /** Sends the outcome of something slow to the thread, when it is known. */
+  private sendLater(id: number, outcome: Promise<unknown>): void {
     outcome.then(
       (value) => this.owner.tell({ type: 'result', id, value }),
       (error) => this.owner.tell({ type: 'result', id, fault: this.faultOf(error) }),
@@ -97,18 +114,18 @@ export class CallHandler {
   }
 
   private readonly calls: Calls = {
-    send: (scope, draft, ticket) => {
+    send: (scope, draft, resultId) => {
       const { placement, delivery } = this.messaging.send(scope, draft);
-      this.redeem(ticket, delivery);
+      this.sendLater(resultId, delivery);
       return placement;
     },
-    ask: (origin, prompt, ticket) => this.redeem(ticket, this.asking.ask(origin, prompt)),
-    listen: (id, chat, options) => this.listening.start(id, chat, options),
-    heard: (id, ticket) => this.redeem(ticket, this.listening.next(id)),
-    stopListening: (id) => this.listening.stop(id),
+    ask: (origin, prompt, resultId) => this.sendLater(resultId, this.questions.ask(origin, prompt)),
+    listen: (id, chat, options) => this.listeners.start(id, chat, options),
+    nextMessages: (id, resultId) => this.sendLater(resultId, this.listeners.next(id)),
+    stopListening: (id) => this.listeners.stop(id),
     typing: (given, id) => {
       const { account, chat } = this.accounts.ofChat(given);
-      if (this.typing.size >= MOST_TYPING) return;
+      if (this.typing.size >= MAX_TYPING_INDICATORS) return;
       const controller = new AbortController();
       this.typing.set(id, controller);
       account.adapter.typing?.(chat, controller.signal, account.callerFor(this.owner.module));
@@ -129,6 +146,8 @@ export class CallHandler {
     storeSet: (key, value, expires) => this.services.store.set(this.owner.module, key, value, expires),
     storeDelete: (key) => this.services.store.delete(this.owner.module, key),
     storePage: (prefix, after) => this.services.store.page(this.owner.module, prefix, after),
+    cooldownGet: (key) => this.cooldowns.get(key),
+    cooldownSet: (key, use, seconds) => this.cooldowns.set(key, use, seconds),
     schedule: (job, when, data) => {
       const jobs = this.owner.jobs();
       if (typeof job !== 'string' || !jobs.includes(job)) {
@@ -136,27 +155,29 @@ export class CallHandler {
           `There is no job "${String(job)}". The module's "jobs" has: ${jobs.join(', ') || 'none'}.`,
         );
       }
-      // Not `instanceof`: under a test runner, this code may have another `Date` than the channel has.
+      // `instanceof` would fail under a test runner, where this code has another `Date` than the IPC channel.
       const due = types.isDate(when) ? when.getTime() : NaN;
       if (Number.isNaN(due)) throw new RefusedError('The time for a job must be a valid Date.');
       return this.services.scheduler.schedule(this.owner.module, job, due, data);
     },
     cancel: (id) => typeof id === 'string' && this.services.scheduler.cancel(this.owner.module, id),
 
-    network: (scope, network, path, args, ticket) =>
-      this.redeem(ticket, this.networks.call(this.accounts.within(scope, network), path, args)),
-    pull: (iterator, ticket) => this.redeem(ticket, this.networks.pull(iterator)),
+    network: (scope, network, path, args, resultId) =>
+      this.sendLater(resultId, this.networks.call(this.accounts.forScope(scope, network), path, args)),
+    nextItem: (iterator, resultId) => this.sendLater(resultId, this.networks.nextItem(iterator)),
     closeIterator: (iterator) => this.networks.close(iterator),
 
     status: () => this.services.admin.status(),
-    manage: (action, module, ticket) => {
+    manage: (action, module, resultId) => {
       if (action === 'disable' && module === this.owner.module) {
         throw new RefusedError(
           `A module cannot disable itself, as it could not undo that. Run "bulkhead disable ${module}".`,
         );
       }
-      this.redeem(ticket, this.services.admin[action](String(module)));
+      this.sendLater(resultId, this.services.admin[action](String(module), this.owner.module));
     },
     flush: (module) => this.services.admin.flush(typeof module === 'string' ? module : undefined),
+
+    ping: () => undefined,
   };
 }

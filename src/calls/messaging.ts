@@ -7,13 +7,14 @@ import type { Receipt } from '../protocol/receipt.js';
 import type { Router } from '../routing/router.js';
 import { RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
-import type { AccountChoice } from './account-choice.js';
+import type { AccountResolver } from './account-resolver.js';
 
 export interface Posted {
   placement: Placement;
   delivery: Promise<Receipt[]>;
 }
 
+/** Reads an optional duration from a module's options. */
 export function secondsIn(options: unknown, key: string): number | undefined {
   const value = asRecord(options)[key];
   if (value === undefined || (typeof value === 'number' && value > 0)) return value;
@@ -24,7 +25,7 @@ export function secondsIn(options: unknown, key: string): number | undefined {
 export class Messaging {
   constructor(
     private readonly module: string,
-    private readonly accounts: AccountChoice,
+    private readonly accounts: AccountResolver,
     private readonly router: Router,
   ) {}
 
@@ -37,12 +38,12 @@ export class Messaging {
       case 'raw': {
         if (typeof draft.code !== 'string')
           throw new RefusedError('The code of a raw frame must be a string.');
-        const account = this.accounts.within(scope);
+        const account = this.accounts.forScope(scope);
         const part = account.adapter.composeRaw(draft.code, draft.json);
-        return this.post(account, { account: account.name, lane: '' }, [part], scope.inHand);
+        return this.post(account, { account: account.name, lane: '' }, [part], scope.currentMessage);
       }
       default:
-        return this.change(draft);
+        return this.editOrDelete(draft);
     }
   }
 
@@ -57,7 +58,7 @@ export class Messaging {
     const target = chat ? { chat } : { user: sender!.id };
     const placement = { account: account.name, lane: (chat ?? sender)!.id, target, origin, options };
     const message = this.outgoing(account, placement, question);
-    if (buttons && account.adapter.hasButtons) message.choices = buttons;
+    if (buttons && account.capabilities.hasButtons) message.choices = buttons;
     else if (withoutButtons) message.spans.push({ text: withoutButtons });
     const cause = { account: account.name, sender: sender?.id };
     return this.post(account, placement, account.adapter.compose(message), cause);
@@ -72,19 +73,19 @@ export class Messaging {
       const found = this.accounts.ofChat(given);
       // A bound bot may speak in a chat that another account on its network saw.
       account =
-        scope.bound === undefined ? found.account : this.accounts.within(scope, found.account.network);
+        scope.bound === undefined ? found.account : this.accounts.forScope(scope, found.account.network);
       [target, lane] = [{ chat: found.chat }, id];
     } else if (typeof (user ?? room) === 'string' && (user ?? room) !== '') {
-      account = this.accounts.within(scope);
+      account = this.accounts.forScope(scope);
       lane = (user ?? room) as string;
       target = user === lane ? { user: lane } : { room: lane };
     } else throw new RefusedError("The target must be a msg.chat, { user: 'NAME' } or { room: 'NAME' }.");
     const placement = { account: account.name, lane, target, options };
     const parts = account.adapter.compose(this.outgoing(account, placement, content));
-    return this.post(account, placement, parts, scope.inHand);
+    return this.post(account, placement, parts, scope.currentMessage);
   }
 
-  private change({
+  private editOrDelete({
     type,
     placement,
     receipts,
@@ -103,7 +104,7 @@ export class Messaging {
   }
 
   private outgoing(account: Account, { target, origin, options }: Placement, content: unknown): Outgoing {
-    // Before the work of splitting, so that a flood is refused cheaply.
+    // The outbox is checked before the text is split, so that refusing a flood is cheap.
     account.outbox.checkRoom(this.module, 1);
     const { spans, files } = readContent(content);
     if (files.length === 0 && !textOf(spans).trim()) throw new RefusedError('The message is empty.');
@@ -116,7 +117,12 @@ export class Messaging {
     };
   }
 
-  private post(account: Account, placement: Placement, parts: Part[], cause?: Scope['inHand']): Posted {
+  private post(
+    account: Account,
+    placement: Placement,
+    parts: Part[],
+    cause?: Scope['currentMessage'],
+  ): Posted {
     const { lane, origin, options } = placement;
     const sender = cause?.account === account.name ? cause.sender : undefined;
     const onPart = this.router.trackReply(account, sender, origin?.id);

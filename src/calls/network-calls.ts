@@ -1,10 +1,10 @@
 import type { Account } from '../accounts/account.js';
 import type { NetworkResult } from '../protocol/calls.js';
 import { FatalError, RefusedError } from '../util/errors.js';
-import { nearest } from '../util/nearest.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 
-const MOST_AT_ONCE = 500;
-const MOST_ITERATORS = 100;
+const MAX_CONCURRENT_CALLS = 500;
+const MAX_OPEN_ITERATORS = 100;
 
 const isAsyncIterable = (value: unknown): value is AsyncIterable<unknown> =>
   typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
@@ -12,27 +12,28 @@ const isAsyncIterable = (value: unknown): value is AsyncIterable<unknown> =>
 /** Runs one thread's calls to `bot.NETWORK`, and holds the lists that it is reading. */
 export class NetworkCalls {
   private readonly iterators = new Map<number, { account: Account; iterator: AsyncIterator<unknown> }>();
-  private iteratorsMade = 0;
+  private nextIteratorId = 0;
   private running = 0;
 
   constructor(private readonly module: string) {}
 
   call(account: Account, path: string[], args: unknown[]): Promise<NetworkResult> {
     const run = findFunction(account.adapter.api(account.callerFor(this.module)), account.network, path);
-    return this.guarded(account, async () => {
+    return this.runCall(account, async () => {
       const value = await run(...args);
       if (!isAsyncIterable(value)) return { value };
       // A module that starts lists and never finishes them loses the oldest.
-      if (this.iterators.size >= MOST_ITERATORS) this.close(this.iterators.keys().next().value!);
-      this.iterators.set(this.iteratorsMade, { account, iterator: value[Symbol.asyncIterator]() });
-      return { iterator: this.iteratorsMade++ };
+      if (this.iterators.size >= MAX_OPEN_ITERATORS) this.close(this.iterators.keys().next().value!);
+      this.iterators.set(this.nextIteratorId, { account, iterator: value[Symbol.asyncIterator]() });
+      return { iterator: this.nextIteratorId++ };
     });
   }
 
-  pull(id: number): Promise<IteratorResult<unknown>> {
+  nextItem(id: number): Promise<IteratorResult<unknown>> {
     const open = this.iterators.get(id);
-    if (!open) throw new RefusedError(`This list is closed. At most ${MOST_ITERATORS} can be open at once.`);
-    return this.guarded(open.account, () => open.iterator.next());
+    if (!open)
+      throw new RefusedError(`This list is closed. At most ${MAX_OPEN_ITERATORS} can be open at once.`);
+    return this.runCall(open.account, () => open.iterator.next());
   }
 
   close(id: number): void {
@@ -47,13 +48,15 @@ export class NetworkCalls {
     for (const id of this.iterators.keys()) this.close(id);
   }
 
-  private async guarded<T>(account: Account, work: () => Promise<T>): Promise<T> {
-    if (this.running >= MOST_AT_ONCE) {
-      throw new RefusedError(`${MOST_AT_ONCE} calls to networks are already under way. Await them first.`);
+  private async runCall<T>(account: Account, work: () => Promise<T>): Promise<T> {
+    if (this.running >= MAX_CONCURRENT_CALLS) {
+      throw new RefusedError(
+        `${MAX_CONCURRENT_CALLS} calls to networks are already under way. Await them first.`,
+      );
     }
     this.running++;
     try {
-      // Cloned now, so that what cannot cross to the thread fails this call alone.
+      // The result is cloned here, so that one which cannot be sent to the thread fails only this call.
       return structuredClone(await work());
     } catch (error) {
       if (error instanceof FatalError) account.stopForGood(error);
@@ -70,9 +73,8 @@ function findFunction(api: object, network: string, path: string[]): (...args: u
   for (const name of path) {
     const names = typeof found === 'object' && found !== null ? Object.keys(found) : [];
     if (!names.includes(name)) {
-      const meant = nearest(name, names);
-      const remedy = meant ? ` Did you mean "${meant}"?` : '';
-      throw new RefusedError(`There is no bot.${network}.${path.join('.')}.${remedy}`);
+      const suggestion = didYouMean(nearest(name, names));
+      throw new RefusedError(`There is no bot.${network}.${path.join('.')}. ${suggestion}`.trimEnd());
     }
     [owner, found] = [found, (found as Record<string, unknown>)[name]];
   }

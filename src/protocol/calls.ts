@@ -6,11 +6,12 @@ import type { Json } from '../util/json.js';
 import type { Envelope } from './envelope.js';
 import type { Receipt } from './receipt.js';
 
-/** What decides which account a call is for. */
+/** What the daemon needs in order to choose the account for a call. */
 export interface Scope {
-  /** Chosen with `bot.account()`. */
+  /** The account that `bot.account()` chose. */
   bound?: string;
-  inHand?: { account: string; sender?: string };
+  /** The message whose handler makes the call. */
+  currentMessage?: { account: string; sender?: string };
 }
 
 /** The message that is being answered. */
@@ -32,6 +33,7 @@ export interface Placement {
   options?: unknown;
 }
 
+/** Something that a module wants to put into an outbox. */
 export type Draft =
   | { type: 'send'; target: unknown; content: unknown; options: unknown }
   | { type: 'reply'; origin: Origin; content: unknown; options: unknown }
@@ -44,25 +46,38 @@ export type Draft =
       content: unknown;
     };
 
+/** A reply that asks for an answer. */
 export interface Prompt {
   question: unknown;
   options: unknown;
   buttons?: string[];
-  /** Added to the question where there are no buttons. */
+  /** Text that is added to the question on a network without buttons. */
   withoutButtons?: string;
 }
 
+/** A network's API gives either a value, or the id of a list to read with `nextItem`. */
 export type NetworkResult = { value: unknown } | { iterator: number };
 
-/** Each is answered at once. One with a `ticket` gives its real result later, under that number. */
+/** When a person last used a command that has a cooldown. It is a stored format. */
+export interface CommandUse {
+  /** The time of the message, in milliseconds. */
+  time: number;
+  /** The person has since come too soon, and has been told to wait. */
+  told: boolean;
+}
+
+/**
+ * The daemon runs a thread's calls in order, and answers each without waiting for anything. A call with a `resultId`
+ * starts something slow, whose outcome follows as a second result under that id.
+ */
 export interface Calls {
-  /** Later: the receipts. */
-  send(scope: Scope, draft: Draft, ticket: number): Placement;
-  /** Later: the answer, or `undefined`. */
-  ask(origin: Origin, prompt: Prompt, ticket: number): void;
+  /** The later result is the receipts. */
+  send(scope: Scope, draft: Draft, resultId: number): Placement;
+  /** The later result is the answer, or `undefined`. */
+  ask(origin: Origin, prompt: Prompt, resultId: number): void;
   listen(id: number, chat: unknown, options: unknown): void;
-  /** Later: the messages that have come, or none when the time is up. */
-  heard(id: number, ticket: number): void;
+  /** The later result is the messages that have come, or none when the time is up. */
+  nextMessages(id: number, resultId: number): void;
   stopListening(id: number): void;
   typing(chat: unknown, id: number): void;
   stopTyping(id: number): void;
@@ -73,17 +88,22 @@ export interface Calls {
   storeSet(key: string, value: string, expires: number | 'never' | 'unchanged'): void;
   storeDelete(key: string): boolean;
   storePage(prefix: string, after: string | undefined): [key: string, value: string][];
+  cooldownGet(key: string): CommandUse | undefined;
+  cooldownSet(key: string, use: CommandUse, seconds: number): void;
   schedule(job: unknown, when: unknown, data: string | undefined): string;
   cancel(id: unknown): boolean;
 
-  /** Later: a `NetworkResult`. */
-  network(scope: Scope, network: string, path: string[], args: unknown[], ticket: number): void;
-  /** Later: the iterator's next step. */
-  pull(iterator: number, ticket: number): void;
+  /** The later result is a `NetworkResult`. */
+  network(scope: Scope, network: string, path: string[], args: unknown[], resultId: number): void;
+  /** The later result is the iterator's next step. */
+  nextItem(iterator: number, resultId: number): void;
   closeIterator(iterator: number): void;
 
   status(): Status;
-  /** Later: nothing, or why it failed. */
-  manage(action: 'enable' | 'disable' | 'reload', module: unknown, ticket: number): void;
+  /** The later result is empty, or says why the action failed. */
+  manage(action: 'enable' | 'disable' | 'reload', module: unknown, resultId: number): void;
   flush(module: unknown): number;
+
+  /** Does nothing. Its answer shows that the daemon has received all that the thread posted before. */
+  ping(): void;
 }

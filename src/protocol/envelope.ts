@@ -4,7 +4,7 @@ import type { Invocation } from '../commands/spec.js';
 import type { TextRange } from '../commands/words.js';
 import type { Json } from '../util/json.js';
 
-/** What many messages have in common. */
+/** The fields that many messages have in common, which a batch holds once. */
 export interface Head {
   account: string;
   network: string;
@@ -12,7 +12,7 @@ export interface Head {
   kind: Kind;
   mentioned: boolean;
   claimed: boolean;
-  /** It is for the module's commands, not for its predicate or rules. */
+  /** The message is for the module's commands, not for its predicate or rules. */
   command: boolean;
   /** The name that a module's `on` must list for the module to get this frame. */
   onRequest?: string;
@@ -33,10 +33,16 @@ export interface Details {
   mentions?: TextRange[];
 }
 
-type Rare = Omit<Details, 'id' | 'time' | 'sender' | 'chat'>;
-type Packed = [id: string, time: number, sender?: Person | string | null, chat?: ChatRef | null, rare?: Rare];
+type OptionalDetails = Omit<Details, 'id' | 'time' | 'sender' | 'chat'>;
+type Packed = [
+  id: string,
+  time: number,
+  sender?: Person | string | null,
+  chat?: ChatRef | null,
+  optional?: OptionalDetails,
+];
 
-/** By position, since every frame is packed and then copied to each thread that wants it. */
+/** Packs the fields into a JSON array, which is shorter than an object. Every frame is packed and then copied to each thread that wants it. */
 export function packDetails(
   id: string,
   time: number,
@@ -53,22 +59,23 @@ export function packDetails(
 }
 
 export function unpackDetails(text: string): Details {
-  const [id, time, who, chat, rare] = JSON.parse(text) as Packed;
+  const [id, time, who, chat, optional] = JSON.parse(text) as Packed;
   const sender = typeof who === 'string' ? { id: who, name: who } : (who ?? undefined);
-  return { id, time, sender, chat: chat ?? undefined, ...rare };
+  return { id, time, sender, chat: chat ?? undefined, ...optional };
 }
 
-/** One message. Those left unhandled at a clean stop are stored like this, so its shape is a stored format. */
+/** One message. Messages left unhandled at a clean stop are stored like this, so the shape is a stored format. */
 export interface Envelope {
   head: Head;
   raw: string;
-  /** JSON text, or where that begins in `raw`. */
+  /** The frame's JSON text, or the offset in `raw` at which that text begins. */
   json: string | number;
   text: string;
-  /** From `packDetails`. */
+  /** The result of `packDetails`. */
   details: string;
 }
 
+/** Many messages in one string, with an index into it. */
 export interface Batch {
   heads: Head[];
   /** For each message: raw, json unless raw holds it, text, details. */

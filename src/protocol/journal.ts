@@ -1,22 +1,27 @@
-// A host can die without a word. So each thread notes how far it is in a file that the daemon also holds open.
+// A host can be killed before it reports anything. So each thread records its progress in a slot of a file that the
+// daemon also holds open, and the daemon reads the slots after the host's death.
 import { readSync, writeSync } from 'node:fs';
 
-/** The descriptor that a host inherits it under. */
+/** The file descriptor under which a host inherits the journal. */
 const JOURNAL_FD = 4;
 const SLOT_BYTES = 2048;
+/** A slot starts with four 32-bit numbers. The remainder is text. */
 const NUMBER_BYTES = 16;
 
 export interface JournalEntry {
-  /** Messages taken from the queue, modulo 2³². Any taken since have met only a predicate, which said no. */
+  /** Messages taken from the queue, modulo 2³². Any that were taken later met only predicates that said no. */
   taken: number;
   /** Messages being handled. */
   inFlight: number;
+  /** The thread had work, so it may be what killed the host. */
   busy: boolean;
+  /** Runs of jobs that the thread has begun, modulo 2³². */
+  jobsTaken: number;
   /** The stack of a call that was about to kill the host. */
   killStack: string;
 }
 
-/** Claims the disk space, so that later writes cannot fail. Says whether that worked. */
+/** Allocates a slot's disk space, so that later writes cannot fail. Returns whether that worked. */
 export function prepareSlot(file: number, slot: number): boolean {
   try {
     return writeSync(file, Buffer.alloc(SLOT_BYTES), 0, SLOT_BYTES, slot * SLOT_BYTES) === SLOT_BYTES;
@@ -28,18 +33,19 @@ export function prepareSlot(file: number, slot: number): boolean {
 export function readSlot(file: number, slot: number): JournalEntry {
   const bytes = Buffer.alloc(SLOT_BYTES);
   readSync(file, bytes, 0, SLOT_BYTES, slot * SLOT_BYTES);
-  const [taken, inFlight, busy] = new Uint32Array(bytes.buffer, bytes.byteOffset, 3);
+  const [taken, inFlight, busy, jobsTaken] = new Uint32Array(bytes.buffer, bytes.byteOffset, 4);
   const killStack = bytes.toString('utf8', NUMBER_BYTES).replaceAll('\0', '');
-  return { taken: taken!, inFlight: inFlight!, busy: busy === 1, killStack };
+  return { taken: taken!, inFlight: inFlight!, busy: busy === 1, jobsTaken: jobsTaken!, killStack };
 }
 
+/** A thread's end of the journal. */
 export class JournalWriter {
   private readonly numbers = new Uint32Array(NUMBER_BYTES / 4);
 
   /** A negative slot means that there is no journal. */
   constructor(private readonly slot: number) {}
 
-  get saysBusy(): boolean {
+  get isMarkedBusy(): boolean {
     return this.numbers[2] === 1;
   }
 
@@ -50,6 +56,11 @@ export class JournalWriter {
     numbers[1] = inFlight;
     numbers[2] = Number(busy);
     this.put(numbers, 0);
+  }
+
+  countJob(): void {
+    this.numbers[3]!++;
+    this.put(this.numbers, 0);
   }
 
   writeKillStack(text: string): void {

@@ -8,7 +8,7 @@ import type { HookRequest, HookResponse } from './web-hook.js';
 /** What the daemon can ask of a thread. `Calls` is the other direction. */
 export interface Requests {
   start(): void;
-  /** Answers when the run has ended, failed or timed out. */
+  /** Answers when the run has ended, failed or timed out. A thread that takes no more work answers at once. */
   job(name: string, data: string | undefined): void;
   /** Answers `undefined` if the route threw or timed out. */
   route(request: HookRequest): HookResponse | undefined;
@@ -17,6 +17,8 @@ export interface Requests {
   /** Takes no more messages, and answers when the running tasks have ended. */
   drain(): void;
   stop(): void;
+  /** Does nothing. Its answer shows that the thread's event loop turns. */
+  ping(): void;
   fixTime(time: number): void;
 }
 
@@ -25,6 +27,8 @@ export type ToThread =
   | { type: 'batch'; batch: Batch; from: number }
   /** The host sends this when its process has grown. */
   | { type: 'weigh' }
+  /** Removes variables that have become secrets from the thread's `process.env`. */
+  | { type: 'unsetEnv'; names: string[] }
   | { type: 'request'; id: number; name: keyof Requests; args: unknown[] }
   /** The outcome of a `call`. */
   | { type: 'result'; id: number; value?: unknown; fault?: Fault };

@@ -1,8 +1,8 @@
 import type { LoadedCommand } from '../../commands/declarations.js';
-import { writeDuration } from '../../commands/duration.js';
 import { parseArgs, quote, UsageError } from '../../commands/parse-args.js';
 import { answersTo, existsFor, isAllowed, usageOf, type Asker } from '../../commands/spec.js';
 import { Words } from '../../commands/words.js';
+import { formatDuration } from '../../util/duration.js';
 import { RecentMap } from '../../util/recent-map.js';
 import type { Callback } from './exports.js';
 import { ThreadMessage } from './message.js';
@@ -21,7 +21,7 @@ export class CommandRunner {
   read(msg: ThreadMessage): Verdict {
     const { name, prefix, argsAt, roles } = ThreadMessage.detailsOf(msg).invocation!;
     const asker: Asker = { network: msg.network, chat: msg.chat, roles };
-    const words = new Words(msg.text.slice(argsAt));
+    const words = new Words(msg.text, ThreadMessage.detailsOf(msg).mentions, argsAt);
     const find = (among: LoadedCommand[], word = ''): LoadedCommand | undefined =>
       among.find((each) => answersTo(each, word.toLowerCase()) && existsFor(each, asker));
     // The line may have been routed for the version before this one.
@@ -71,6 +71,6 @@ export class CommandRunner {
     // Said once, or the refusals would be the flood that the cooldown is there to prevent.
     if (last.told) return undefined;
     last.told = true;
-    return { refusal: `Wait ${writeDuration(Math.ceil(left))} before you use ${go.name} again.` };
+    return { refusal: `Wait ${formatDuration(Math.ceil(left), 'exact')} before you use ${go.name} again.` };
   }
 }

@@ -53,7 +53,7 @@ export function conversation({ link, tasks, sending }: BotParts): Conversation {
       await link.call('listen', id, chat, options);
       try {
         for (;;) {
-          const heard = link.later<Envelope[]>((ticket) => link.call('heard', id, ticket));
+          const heard = link.later<Envelope[]>((ticket) => link.call('nextMessages', id, ticket));
           const messages = (await tasks.waitFor(heard, 'person')).map(sending.messageOf);
           if (messages.length === 0) return undefined;
           for (const msg of messages) if (await predicate(msg)) return msg;

@@ -104,7 +104,7 @@ export class MessageLoop {
       if (noted) {
         this.notesLeft--;
         journal.write(this.taken + 1, tasks.count(hasMessage) + 1, true);
-      } else if (!journal.saysBusy) this.note();
+      } else if (!journal.isMarkedBusy) this.note();
       const found = this.skim(head, Math.min(count, position + (noted ? 1 : SKIM)), dispatcher);
       this.runLength += head.position - position;
       if (found) void tasks.run(`Handling ${found.msg.code}`, found.msg, found.work);

@@ -82,6 +82,9 @@ export class ThreadMessage {
   get text(): string {
     return sliceOf(this.#view, Field.textStart, Field.detailsStart);
   }
+  get fullText(): string {
+    return detailsIn(this.#view).fullText ?? this.text;
+  }
   get id(): string {
     return detailsIn(this.#view).id;
   }

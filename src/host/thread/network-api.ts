@@ -19,7 +19,7 @@ export function networkApi({ link, tasks }: BotParts, network: string, scope: ()
     try {
       for (;;) {
         const step = await later<IteratorResult<unknown>>((ticket) =>
-          link.call('pull', result.iterator, ticket),
+          link.call('nextItem', result.iterator, ticket),
         );
         if (step.done) return;
         yield step.value;

@@ -119,6 +119,7 @@ export class Runner {
   private receive(message: ToThread): void {
     this.heartbeat.quicken();
     if (message.type === 'weigh') return void this.checkMemory();
+    if (message.type === 'unsetEnv') return message.names.forEach((name) => delete process.env[name]);
     if (message.type === 'batch') return this.pump.add(message.batch, message.from);
     if (message.type === 'result') return this.link.settle(message.id, message.value, message.fault);
     const answer = this.answers[message.name] as (...args: unknown[]) => unknown;
@@ -144,6 +145,7 @@ export class Runner {
       this.pump.open(dispatcher, module.concurrency);
     },
     job: async (name, data) => {
+      this.journal.countJob();
       const run = this.module.jobs.get(name)!;
       const value: unknown = data === undefined ? undefined : JSON.parse(data);
       await this.task(`The job "${name}"`, () =>
@@ -170,6 +172,7 @@ export class Runner {
       }
       await this.until(() => true);
     },
+    ping: () => undefined,
     fixTime,
   };
 

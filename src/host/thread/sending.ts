@@ -23,7 +23,7 @@ export class Sending {
   /** @param bound The account that `bot.account()` chose. */
   scope(bound: string | undefined): Scope {
     const msg = this.tasks.current?.msg;
-    return { bound, inHand: msg && { account: msg.account, sender: msg.sender?.id } };
+    return { bound, currentMessage: msg && { account: msg.account, sender: msg.sender?.id } };
   }
 
   async send(bound: string | undefined, draft: Draft): Promise<Sent> {

@@ -2,13 +2,13 @@ import type { Envelope } from '../protocol/envelope.js';
 import type { Questions } from '../routing/questions.js';
 import type { Clock } from '../util/clock.js';
 import { RefusedError } from '../util/errors.js';
-import type { AccountChoice } from './account-choice.js';
-import { DEFAULT_TIMEOUT } from './asking.js';
+import type { AccountResolver } from './account-resolver.js';
+import { DEFAULT_WAIT_SECONDS } from './open-questions.js';
 import { secondsIn } from './messaging.js';
 
-const MOST_OPEN = 200;
-/** Messages kept for a thread that is slow to fetch them. Past it, the oldest are passed over. */
-const MOST_UNREAD = 200;
+const MAX_LISTENERS = 200;
+/** Messages kept for a thread that is slow to fetch them. Beyond this, the oldest are dropped. */
+const MAX_UNREAD_MESSAGES = 200;
 
 interface Listener {
   unread: Envelope[];
@@ -17,32 +17,32 @@ interface Listener {
   end: () => void;
 }
 
-/** One thread's `waitFor`s. The predicate is the module's code, so the thread fetches the messages and tests them. */
-export class Listening {
+/** One thread's open calls of `waitFor`. The predicate is the module's code, so the thread fetches the messages and tests them. */
+export class ChatListeners {
   private readonly open = new Map<number, Listener>();
   private ended = false;
 
   constructor(
     private readonly questions: Questions,
-    private readonly accounts: AccountChoice,
+    private readonly accounts: AccountResolver,
     private readonly clock: Clock,
   ) {}
 
   start(id: number, given: unknown, options: unknown): void {
     const { account, chat } = this.accounts.ofChat(given);
-    const timeout = secondsIn(options, 'timeout') ?? DEFAULT_TIMEOUT;
-    if (this.open.size >= MOST_OPEN) {
+    const timeout = secondsIn(options, 'timeout') ?? DEFAULT_WAIT_SECONDS;
+    if (this.open.size >= MAX_LISTENERS) {
       throw new RefusedError(
-        `The module is already in ${MOST_OPEN} calls of waitFor. Use a shorter timeout.`,
+        `The module is already in ${MAX_LISTENERS} calls of waitFor. Use a shorter timeout.`,
       );
     }
     if (this.ended) return;
-    const withdraw = this.questions.listen(account.name, account.fold(chat.id), (envelope) => {
-      if (listener.unread.push(envelope) > MOST_UNREAD) listener.unread.shift();
+    const unregister = this.questions.listen(account.name, account.fold(chat.id), (envelope) => {
+      if (listener.unread.push(envelope) > MAX_UNREAD_MESSAGES) listener.unread.shift();
       listener.wake?.();
     });
     const end = (): void => {
-      withdraw();
+      unregister();
       cancelTimer();
       listener.ended = true;
       listener.wake?.();

@@ -5,7 +5,7 @@ import { RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
 
 /** Finds the account that a module means, among those that it may use. */
-export class AccountChoice {
+export class AccountResolver {
   private readonly usable: Account[];
 
   constructor(all: Account[], allowed: readonly string[] | null) {
@@ -18,7 +18,7 @@ export class AccountChoice {
     throw new RefusedError(`This module has no account "${String(name)}". It has: ${namesOf(this.usable)}.`);
   }
 
-  /** For a `msg.chat`, which names its account. */
+  /** Checks a `msg.chat`, and finds the account that it names. */
   ofChat(chat: unknown): { account: Account; chat: { id: string; name: string; direct: boolean } } {
     const { account, id, name, direct, ...others } = asRecord(chat);
     if (typeof account !== 'string' || typeof id !== 'string')
@@ -27,8 +27,8 @@ export class AccountChoice {
     return { account: this.named(account), chat: { ...others, id, name: label, direct: direct === true } };
   }
 
-  /** The bound account, else that of the message in hand, else the only one that fits. */
-  within({ bound, inHand }: Scope, network?: string): Account {
+  /** Chooses the bound account, else that of the message being handled, else the only one that fits. */
+  forScope({ bound, currentMessage }: Scope, network?: string): Account {
     const fitting = this.usable.filter((account) => network === undefined || account.network === network);
     if (bound !== undefined) {
       const account = this.named(bound);
@@ -36,7 +36,7 @@ export class AccountChoice {
       throw new RefusedError(`The account "${bound}" is on ${account.network}, so it has no bot.${network}.`);
     }
     const chosen =
-      fitting.find(({ name }) => name === inHand?.account) ?? (fitting.length === 1 && fitting[0]);
+      fitting.find(({ name }) => name === currentMessage?.account) ?? (fitting.length === 1 && fitting[0]);
     if (chosen) return chosen;
     throw new RefusedError(
       fitting.length === 0

@@ -3,21 +3,21 @@ import type { Envelope } from '../protocol/envelope.js';
 import type { Questions } from '../routing/questions.js';
 import type { Clock } from '../util/clock.js';
 import { RefusedError } from '../util/errors.js';
-import type { AccountChoice } from './account-choice.js';
+import type { AccountResolver } from './account-resolver.js';
 import { secondsIn, type Messaging } from './messaging.js';
 
-export const DEFAULT_TIMEOUT = 60;
-const MOST_OPEN = 2000;
+export const DEFAULT_WAIT_SECONDS = 60;
+const MAX_OPEN_QUESTIONS = 2000;
 
 /** The questions that one thread is waiting on. */
-export class Asking {
+export class OpenQuestions {
   private readonly open = new Set<() => void>();
   private ended = false;
 
   constructor(
     private readonly questions: Questions,
     private readonly messaging: Messaging,
-    private readonly accounts: AccountChoice,
+    private readonly accounts: AccountResolver,
     private readonly clock: Clock,
   ) {}
 
@@ -25,12 +25,12 @@ export class Asking {
   ask(origin: Origin, prompt: Prompt): Promise<Envelope | undefined> {
     const { sender, chat } = origin;
     if (!sender || !chat) throw new RefusedError(`A ${origin.code} frame has no sender and chat to ask.`);
-    if (this.open.size >= MOST_OPEN) {
+    if (this.open.size >= MAX_OPEN_QUESTIONS) {
       throw new RefusedError(
-        `The module is already waiting for ${MOST_OPEN} answers. Use a shorter timeout.`,
+        `The module is already waiting for ${MAX_OPEN_QUESTIONS} answers. Use a shorter timeout.`,
       );
     }
-    const timeout = secondsIn(prompt.options, 'timeout') ?? DEFAULT_TIMEOUT;
+    const timeout = secondsIn(prompt.options, 'timeout') ?? DEFAULT_WAIT_SECONDS;
     const account = this.accounts.named(origin.account);
     if (this.ended) return Promise.resolve(undefined);
     const delivery =
@@ -38,24 +38,24 @@ export class Asking {
     return new Promise((resolve) => {
       let cancelTimer: (() => void) | undefined;
       const finish = (answer?: Envelope): void => {
-        withdraw();
+        unregister();
         cancelTimer?.();
         this.open.delete(giveUp);
         resolve(answer);
       };
       const giveUp = (): void => finish();
-      const withdraw = this.questions.add({
+      const unregister = this.questions.add({
         account: account.name,
         sender: account.fold(sender.id),
         chat: account.fold(chat.id),
-        thread: account.adapter.threaded ? origin.id : undefined,
+        thread: account.capabilities.threaded ? origin.id : undefined,
         answer: finish,
       });
       this.open.add(giveUp);
       const startTimer = (): void => {
         if (this.open.has(giveUp)) cancelTimer = this.clock.after(timeout * 1000, giveUp);
       };
-      // A question whose fate is unknown may well have arrived.
+      // Only a refusal proves that the question did not arrive. After any other error, an answer may come.
       delivery.then(startTimer, (error) => (error instanceof RefusedError ? giveUp() : startTimer()));
     });
   }
