@@ -8,6 +8,7 @@ import type { Fault } from '../protocol/fault.js';
 import type { ToThread } from '../protocol/thread-messages.js';
 import type { Router } from '../routing/router.js';
 import type { ModuleStore } from '../storage/module-store.js';
+import { DatabaseLockedError } from '../storage/storage.js';
 import type { Clock } from '../util/clock.js';
 import { messageOf, RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
@@ -82,8 +83,11 @@ export class CallHandler {
       try {
         this.owner.tell({ type: 'result', id, value: calls[name]!(...args) });
       } catch (error) {
+        // A call writes before it has any other effect, so it can be repeated.
+        if (error instanceof DatabaseLockedError) return error.ended;
         this.owner.tell({ type: 'result', id, fault: this.faultOf(error) });
       }
+      return undefined;
     });
   }
 
@@ -93,10 +97,11 @@ export class CallHandler {
   }
 
   close(): void {
-    this.throttle.close();
+    this.throttle.close(() => {
+      this.networks.closeAll();
+      for (const controller of this.typing.values()) controller.abort();
+    });
     this.endQuestions();
-    this.networks.closeAll();
-    for (const controller of this.typing.values()) controller.abort();
   }
 
   /** Sends the outcome of something slow to the thread, when it is known. */

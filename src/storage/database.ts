@@ -1,15 +1,21 @@
 import Sqlite from 'better-sqlite3';
-import { existsSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { codeOf, messageOf, SetupError } from '../util/errors.js';
 import { MIGRATIONS } from './migrations.js';
 
 export type Database = Sqlite.Database;
 
-/** Opens the database, creating or migrating it. One that is damaged or too new is refused and left untouched. */
+/** No SQLite database is smaller than its smallest page. */
+const MIN_DATABASE_BYTES = 512;
+
+/**
+ * Opens the database, creating or migrating it. One that is damaged or too new is refused and left untouched.
+ * Nothing is being served yet, so this waits up to five seconds for another program's lock.
+ */
 export function openDatabase(path: string, migrations: readonly string[] = MIGRATIONS): Database {
   let database: Database | undefined;
   try {
-    const version = existsSync(path) ? inspect(path, migrations.length) : 0;
+    const version = hasContent(path) ? inspect(path, migrations.length) : 0;
     database = new Sqlite(path);
     database.pragma('journal_mode = WAL');
     // A committed write then survives the death of the process; a power cut can lose the last few, not the file.
@@ -22,7 +28,19 @@ export function openDatabase(path: string, migrations: readonly string[] = MIGRA
   }
 }
 
-/** Read-only, since merely closing a writable connection rewrites the file. */
+const sizeOf = (path: string): number | undefined => statSync(path, { throwIfNoEntry: false })?.size;
+const damage = (detail: string): Error => Object.assign(new Error(detail), { code: 'SQLITE_CORRUPT' });
+
+/** Throws for a file that SQLite would take for a new database, which makes it discard the write-ahead log. */
+function hasContent(path: string): boolean {
+  const [size, walSize] = [sizeOf(path), sizeOf(`${path}-wal`)];
+  if (size === undefined && walSize) throw damage('it is missing, but its -wal file holds data');
+  if (size === 0 && walSize !== undefined) throw damage('it is empty, but has a -wal file');
+  if (size && size < MIN_DATABASE_BYTES) throw damage(`it has only ${size} bytes`);
+  return Boolean(size);
+}
+
+/** Checks the file and gives its schema version. It opens it read-only, since closing a writable connection writes. */
 function inspect(path: string, newest: number): number {
   const database = new Sqlite(path, { readonly: true });
   try {
@@ -33,8 +51,11 @@ function inspect(path: string, newest: number): number {
           'Upgrade Bulkhead, or restore an older backup. The file has not been changed.',
       );
     }
-    const verdict = database.pragma('quick_check(1)', { simple: true }) as string;
-    if (verdict !== 'ok') throw Object.assign(new Error(verdict), { code: 'SQLITE_CORRUPT' });
+    const result = database.pragma('quick_check(1)', { simple: true }) as string;
+    if (result !== 'ok') throw damage(result);
+    // SQLite pads a partial last page with zeros. That is harmless only while the write-ahead log has the page.
+    const pageSize = database.pragma('page_size', { simple: true }) as number;
+    if (sizeOf(path)! % pageSize !== 0 && !sizeOf(`${path}-wal`)) throw damage('its end is cut off');
     return version;
   } finally {
     database.close();
@@ -43,21 +64,30 @@ function inspect(path: string, newest: number): number {
 
 function migrate(database: Database, from: number, migrations: readonly string[]): void {
   if (from === migrations.length) return;
-  database.transaction(() => {
-    for (const step of migrations.slice(from)) database.exec(step);
-    database.pragma(`user_version = ${migrations.length}`);
-  })();
+  database
+    .transaction(() => {
+      for (const step of migrations.slice(from)) database.exec(step);
+      database.pragma(`user_version = ${migrations.length}`);
+    })
+    .immediate();
 }
 
 export const isStorageError = (error: unknown): boolean => codeOf(error)?.startsWith('SQLITE_') ?? false;
 
+export const isLockError = (error: unknown): boolean => codeOf(error)?.startsWith('SQLITE_BUSY') ?? false;
+
+export const explainLock = (path: string): string =>
+  `Cannot write to ${path}: another program keeps it locked. ` +
+  'Close that program or end its transaction; what is stored is kept.';
+
 export function explainStorageError(error: unknown, path: string): string {
+  if (isLockError(error)) return explainLock(path);
   const code = codeOf(error) ?? '';
   const detail = messageOf(error).replace(/\s+/g, ' ');
   if (/CORRUPT|NOTADB/.test(code)) {
     return (
       `${path} is damaged (${detail}). Bulkhead has not replaced it. ` +
-      'Restore a backup, or move the file away to start with an empty one.'
+      'Restore a backup, or move the file away, with any -wal and -shm files, to start with an empty one.'
     );
   }
   if (/FULL|ENOSPC|EDQUOT|EFBIG|IOERR/.test(code)) {

@@ -5,7 +5,7 @@ import { codeOf, SetupError } from '../util/errors.js';
 import { explainStorageError } from './database.js';
 
 /**
- * Creates the data folder and claims it for this process; returns the function that lets go. The lock is the
+ * Creates the data folder and locks it for this process. Returns a function that unlocks it. The lock is the
  * operating system's, taken through SQLite, so it ends with the process and can never be stale.
  */
 export function lockDataFolder(folder: string): () => void {

@@ -3,18 +3,18 @@ import { RefusedError } from '../util/errors.js';
 import type { Storage } from './storage.js';
 
 /** One module must not fill the disk that the outbox needs too. */
-const QUOTA = 256 * 1024 * 1024;
-const PAGE_BYTES = 1024 * 1024;
-const PAGE_ROWS = 500;
-const SWEEP_EVERY = 60_000;
-const SIZE = 'length(key) + length(CAST(value AS BLOB))';
-const LIVE = '(expires IS NULL OR expires > ?)';
+const MAX_STORE_BYTES = 256 * 1024 * 1024;
+const MAX_PAGE_BYTES = 1024 * 1024;
+const MAX_PAGE_ROWS = 500;
+const SWEEP_INTERVAL_MS = 60_000;
+const SIZE_SQL = 'length(key) + length(CAST(value AS BLOB))';
+const UNEXPIRED_SQL = '(expires IS NULL OR expires > ?)';
 
-// As UTF-16, since UTF-8 cannot hold every JavaScript string; big-endian, so that the bytes sort like the strings.
+// Keys are UTF-16, since UTF-8 cannot hold every JavaScript string, and big-endian, so that they sort like strings.
 const encodeKey = (key: string): Buffer => Buffer.from(key, 'utf16le').swap16();
 const decodeKey = (bytes: Buffer): string => Buffer.from(bytes).swap16().toString('utf16le');
 
-/** What lies behind `bot.store`. Values are JSON text, which the daemon never parses. */
+/** The table behind `bot.store`. Values are JSON text, which the daemon never parses. */
 export class ModuleStore {
   private readonly used = new Map<string, number>();
   private nextSweep = 0;
@@ -22,19 +22,19 @@ export class ModuleStore {
   constructor(
     private readonly storage: Storage,
     private readonly clock: Clock,
-    private readonly quota: number = QUOTA,
+    private readonly quota: number = MAX_STORE_BYTES,
   ) {}
 
   get(module: string, key: string): string | undefined {
-    const sql = `SELECT value FROM store WHERE module = ? AND key = ? AND ${LIVE}`;
+    const sql = `SELECT value FROM store WHERE module = ? AND key = ? AND ${UNEXPIRED_SQL}`;
     return this.storage.get<{ value: string }>(sql, module, encodeKey(key), this.clock.now())?.value;
   }
 
-  /** @param expires Seconds from now, `'never'`, or `'unchanged'` from the value that is replaced. */
+  /** @param expires Seconds from now, `'never'`, or `'unchanged'` to keep the expiry of the value that is replaced. */
   set(module: string, key: string, value: string, expires: number | 'never' | 'unchanged'): void {
-    this.sweep();
+    this.deleteExpired();
     const bytes = encodeKey(key);
-    const old = this.measure(module, bytes);
+    const old = this.describe(module, bytes);
     const growth = bytes.length + Buffer.byteLength(value) - (old?.size ?? 0);
     const used = this.usedBy(module) + growth;
     if (growth > 0 && used > this.quota) {
@@ -51,7 +51,7 @@ export class ModuleStore {
 
   delete(module: string, key: string): boolean {
     const bytes = encodeKey(key);
-    const old = this.measure(module, bytes);
+    const old = this.describe(module, bytes);
     if (!old) return false;
     const used = this.usedBy(module);
     this.storage.run('DELETE FROM store WHERE module = ? AND key = ?', module, bytes);
@@ -59,12 +59,12 @@ export class ModuleStore {
     return old.expires === null || old.expires > this.clock.now();
   }
 
-  /** The next entries with this prefix, behind the key `after`; none at the end. */
+  /** Gives the next entries with this prefix that follow the key `after`, or none at the end. */
   page(module: string, prefix: string, after?: string): [key: string, value: string][] {
     const start = encodeKey(prefix);
     const from = after === undefined ? start : Buffer.concat([encodeKey(after), Buffer.of(0)]);
     const keys = this.storage.all<{ key: Buffer }>(
-      `SELECT key FROM store WHERE module = ? AND key >= ? AND ${LIVE} ORDER BY key LIMIT ${PAGE_ROWS}`,
+      `SELECT key FROM store WHERE module = ? AND key >= ? AND ${UNEXPIRED_SQL} ORDER BY key LIMIT ${MAX_PAGE_ROWS}`,
       module,
       from,
       this.clock.now(),
@@ -73,7 +73,7 @@ export class ModuleStore {
     let size = 0;
     for (const row of keys) {
       const key = decodeKey(row.key);
-      if (!key.startsWith(prefix) || size > PAGE_BYTES) break;
+      if (!key.startsWith(prefix) || size > MAX_PAGE_BYTES) break;
       const value = this.get(module, key);
       if (value === undefined) continue;
       entries.push([key, value]);
@@ -82,23 +82,23 @@ export class ModuleStore {
     return entries;
   }
 
-  private measure(module: string, key: Buffer): { size: number; expires: number | null } | undefined {
+  private describe(module: string, key: Buffer): { size: number; expires: number | null } | undefined {
     return this.storage.get(
-      `SELECT ${SIZE} AS size, expires FROM store WHERE module = ? AND key = ?`,
+      `SELECT ${SIZE_SQL} AS size, expires FROM store WHERE module = ? AND key = ?`,
       module,
       key,
     );
   }
 
   private usedBy(module: string): number {
-    const sql = `SELECT total(${SIZE}) AS size FROM store WHERE module = ?`;
+    const sql = `SELECT total(${SIZE_SQL}) AS size FROM store WHERE module = ?`;
     return this.used.get(module) ?? this.storage.get<{ size: number }>(sql, module)!.size;
   }
 
-  private sweep(): void {
+  private deleteExpired(): void {
     if (this.clock.monotonic() < this.nextSweep) return;
-    this.nextSweep = this.clock.monotonic() + SWEEP_EVERY;
-    const sql = `DELETE FROM store WHERE expires <= ? RETURNING module, ${SIZE} AS size`;
+    this.nextSweep = this.clock.monotonic() + SWEEP_INTERVAL_MS;
+    const sql = `DELETE FROM store WHERE expires <= ? RETURNING module, ${SIZE_SQL} AS size`;
     for (const { module, size } of this.storage.all<{ module: string; size: number }>(
       sql,
       this.clock.now(),
