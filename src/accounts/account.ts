@@ -4,13 +4,14 @@ import type { LogFactory } from '../logging/log.js';
 import type { Adapter, Caller, Inbound } from '../networks/adapter.js';
 import type { Capabilities } from '../networks/profile.js';
 import { ReconnectLoop } from '../networks/reconnect-loop.js';
-import { ADAPTER, Outbox, type Posting } from '../outbox/outbox.js';
+import { ADAPTER, Outbox, type NewMessage } from '../outbox/outbox.js';
 import { OutboxTable } from '../outbox/outbox-table.js';
 import { Sender } from '../outbox/sender.js';
 import type { Receipt } from '../protocol/receipt.js';
-import type { Storage } from '../storage/storage.js';
+import { retryWhileLocked, type Storage } from '../storage/storage.js';
 import { settlesWithin, systemClock, type Clock } from '../util/clock.js';
-import { RefusedError, type FatalError } from '../util/errors.js';
+import { deferred } from '../util/deferred.js';
+import { messageOf, RefusedError, type FatalError } from '../util/errors.js';
 
 /** At a stop, the part in flight gets this long to be confirmed before the link is closed. */
 const SEND_GRACE_MS = 700;
@@ -31,10 +32,17 @@ export class Account {
   readonly adapter: Adapter;
   readonly capabilities: Capabilities;
   readonly outbox: Outbox;
+  private readonly attempted = deferred();
+  private readonly loggedIn = deferred();
+  /** Resolves when the first attempt to log in has ended either way, or the account has stopped. */
+  readonly firstAttempt = this.attempted.promise;
+  /** Resolves at the first login, or when the account has stopped. */
+  readonly firstLogin = this.loggedIn.promise;
   private readonly loop: ReconnectLoop;
   private readonly sender: Sender;
   private readonly admins: Set<string>;
   private frames = 0;
+  private stopping = false;
 
   constructor(
     readonly config: AccountConfig,
@@ -61,7 +69,7 @@ export class Account {
       state: storage.state(`adapter:${key}`),
       receive,
       addSecret: (value) => logs.addSecret(value),
-      send: (parts) => this.outbox.post({ module: ADAPTER, lane: '', parts }),
+      send: (parts) => this.outbox.post({ module: ADAPTER, orderingKey: '', parts }),
     });
     this.capabilities = config.network.capabilities ?? this.adapter;
     this.sender = new Sender({
@@ -80,11 +88,16 @@ export class Account {
       hideSecrets: (text) => logs.hideSecrets(text),
       connect: (link) => {
         link.onEnd((cause) => this.outbox.flush(ADAPTER, cause));
+        link.onEnd(() => this.attempted.resolve());
         return this.adapter.connect(link);
       },
       onConnected: (link) => {
         this.sender.useLink(link);
         receive({ code: 'ready', kind: 'ready', raw: 'ready', json: {} });
+        this.endLoginWait();
+        link.onEnd((cause) => {
+          if (!this.stopping) receive(disconnectedFrame(logs.hideSecrets(messageOf(cause))));
+        });
       },
     });
     this.admins = new Set(config.admins.map((id) => this.fold(id)));
@@ -92,7 +105,7 @@ export class Account {
 
   /** Resolves when the account has stopped. */
   run(): Promise<void> {
-    return this.loop.run();
+    return this.loop.run().finally(() => this.endLoginWait());
   }
 
   stopForGood(cause: FatalError): void {
@@ -101,6 +114,7 @@ export class Account {
 
   /** Disconnects. Unsent messages stay on disk. */
   async stop(): Promise<void> {
+    this.stopping = true;
     const lastPart = this.sender.stop();
     await settlesWithin(systemClock, SEND_GRACE_MS, lastPart);
     this.loop.stop();
@@ -112,14 +126,17 @@ export class Account {
   }
 
   /** Throws if the message cannot be queued. The promise is for its delivery. */
-  post(posting: Posting): Promise<Receipt[]> {
+  post(message: NewMessage): Promise<Receipt[]> {
     const { state, reason } = this.loop.status;
     if (state === 'stopped') throw new RefusedError(`The account "${this.name}" has stopped. ${reason}`);
-    return this.outbox.post(posting);
+    return this.outbox.post({ ...message, orderingKey: this.fold(message.orderingKey) });
   }
 
   callerFor(module: string): Caller {
-    return { send: async (lane, parts, options) => this.post({ module, lane, parts, ...options }) };
+    return {
+      send: (orderingKey, parts, options) =>
+        retryWhileLocked(() => this.post({ module, orderingKey, parts, ...options })),
+    };
   }
 
   /** Case-folds an id where the network ignores case, so that ids can be compared. */
@@ -143,4 +160,14 @@ export class Account {
       outbox: size,
     };
   }
+
+  private endLoginWait(): void {
+    this.attempted.resolve();
+    this.loggedIn.resolve();
+  }
+}
+
+function disconnectedFrame(reason: string): Inbound {
+  const name = 'disconnected';
+  return { code: name, kind: name as Inbound['kind'], onRequest: name, raw: name, json: {}, text: reason };
 }

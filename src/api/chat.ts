@@ -71,5 +71,10 @@ export const KINDS = [
  */
 export type Kind = (typeof KINDS)[number];
 
+/** The kinds that reach only a module whose `on` names them. They are no `Kind`, since other modules never meet them. */
+export const REQUESTED_KINDS = ['disconnected'] as const;
+
+export type RequestedKind = (typeof REQUESTED_KINDS)[number];
+
 /** A chat as an adapter names it, before the daemon adds the account. */
 export type ChatRef = Omit<Chat, 'account'>;

@@ -1,5 +1,5 @@
 import type { Catalog } from '../networks/catalog.js';
-import type { Attachment, Chat, Person } from './chat.js';
+import type { Attachment, Chat, Person, RequestedKind } from './chat.js';
 import type { Content } from './rich.js';
 
 export type NetworkName = keyof Catalog;
@@ -93,16 +93,25 @@ type FromFrame<Name, Frame> = Frame extends { code: infer Code; kind: infer K; j
   ? CommonFields & SenderAndChat<K> & { readonly network: Name; readonly code: Code; readonly json: Json }
   : never;
 
+/** The frames that Bulkhead makes itself, on every network. */
+type ConnectionFrame<Name> = Name extends string
+  ? { code: Name; kind: Name; json: Record<string, never> }
+  : never;
+
 /**
  * Anything that arrives from a network. `code` and `json` are the network's own frame; the rest is alike everywhere.
- * The type narrows on `kind`, `code` and `network`.
+ * The type narrows on `kind`, `code` and `network`. If the module's `on` names `disconnected`, give that name here too.
  *
  * @example
  * export const predicate = (msg: Message) => msg.kind === 'message' && msg.sender.name === 'Ada';
+ * @example
+ * export const handler = (msg: Message<'disconnected'>, bot: Bot) => {
+ *   if (msg.kind === 'disconnected') bot.log.warn(`${msg.account} is offline: ${msg.text}`);
+ * };
  */
-export type Message =
+export type Message<Requested extends RequestedKind = never> =
   | { [Name in NetworkName]: FromFrame<Name, Catalog[Name]['frames']> }[NetworkName]
-  | FromFrame<NetworkName, { code: 'ready'; kind: 'ready'; json: Record<string, never> }>;
+  | FromFrame<NetworkName, ConnectionFrame<'ready' | Requested>>;
 
 /**
  * Something that a person said, in a chat or on a timeline: `sender` and `chat` are always there.

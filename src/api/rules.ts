@@ -1,5 +1,6 @@
 import type { Args } from './args.js';
 import type { Bot } from './bot.js';
+import type { RequestedKind } from './chat.js';
 import type { ChatMessage, Message } from './message.js';
 
 /**
@@ -24,7 +25,7 @@ export type ChatPredicate = (msg: Message) => msg is ChatMessage;
  * @example
  * export const handler: Handler<ChatMessage> = (msg) => `Hello, ${msg.sender.name}!`;
  */
-export type Handler<M extends Message = Message, Settings extends Args = Args> = (
+export type Handler<M extends Message<RequestedKind> = Message, Settings extends Args = Args> = (
   msg: M,
   bot: Bot<Settings>,
 ) => unknown;

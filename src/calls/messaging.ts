@@ -40,7 +40,8 @@ export class Messaging {
           throw new RefusedError('The code of a raw frame must be a string.');
         const account = this.accounts.forScope(scope);
         const part = account.adapter.composeRaw(draft.code, draft.json);
-        return this.post(account, { account: account.name, lane: '' }, [part], scope.currentMessage);
+        const placement = { account: account.name, orderingKey: '', rawKey: part.orderingKey ?? draft.code };
+        return this.post(account, placement, [part], scope.currentMessage);
       }
       default:
         return this.editOrDelete(draft);
@@ -56,7 +57,7 @@ export class Messaging {
       );
     }
     const target = chat ? { chat } : { user: sender!.id };
-    const placement = { account: account.name, lane: (chat ?? sender)!.id, target, origin, options };
+    const placement = { account: account.name, orderingKey: (chat ?? sender)!.id, target, origin, options };
     const message = this.outgoing(account, placement, question);
     if (buttons && account.capabilities.hasButtons) message.choices = buttons;
     else if (withoutButtons) message.spans.push({ text: withoutButtons });
@@ -68,19 +69,19 @@ export class Messaging {
     const { user, room, id } = asRecord(given);
     let account: Account;
     let target: Outgoing['target'];
-    let lane: string;
+    let orderingKey: string;
     if (typeof id === 'string' && 'account' in asRecord(given)) {
       const found = this.accounts.ofChat(given);
       // A bound bot may speak in a chat that another account on its network saw.
       account =
         scope.bound === undefined ? found.account : this.accounts.forScope(scope, found.account.network);
-      [target, lane] = [{ chat: found.chat }, id];
+      [target, orderingKey] = [{ chat: found.chat }, id];
     } else if (typeof (user ?? room) === 'string' && (user ?? room) !== '') {
       account = this.accounts.forScope(scope);
-      lane = (user ?? room) as string;
-      target = user === lane ? { user: lane } : { room: lane };
+      orderingKey = (user ?? room) as string;
+      target = user === orderingKey ? { user: orderingKey } : { room: orderingKey };
     } else throw new RefusedError("The target must be a msg.chat, { user: 'NAME' } or { room: 'NAME' }.");
-    const placement = { account: account.name, lane, target, options };
+    const placement = { account: account.name, orderingKey, target, options };
     const parts = account.adapter.compose(this.outgoing(account, placement, content));
     return this.post(account, placement, parts, scope.currentMessage);
   }
@@ -123,10 +124,13 @@ export class Messaging {
     parts: Part[],
     cause?: Scope['currentMessage'],
   ): Posted {
-    const { lane, origin, options } = placement;
+    const { orderingKey, rawKey, origin, options } = placement;
     const sender = cause?.account === account.name ? cause.sender : undefined;
     const onPart = this.router.trackReply(account, sender, origin?.id);
     const expires = secondsIn(options, 'expires');
-    return { placement, delivery: account.post({ module: this.module, lane, parts, expires, onPart }) };
+    return {
+      placement,
+      delivery: account.post({ module: this.module, orderingKey, rawKey, parts, expires, onPart }),
+    };
   }
 }

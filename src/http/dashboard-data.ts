@@ -45,7 +45,7 @@ export class DashboardData {
   private outbox(): OutboxGroup[] {
     const groups = new Map<string, OutboxGroup>();
     for (const { name: account, outbox } of this.daemon.engine.accounts) {
-      for (const { module, lane: chat, parts, expires } of outbox.list()) {
+      for (const { module, chat, parts, expires } of outbox.list()) {
         const key = JSON.stringify([account, module, chat]);
         const group = groups.get(key) ?? { account, module, chat, messages: 0, parts: 0, expires };
         groups.set(key, group);

@@ -1,47 +1,71 @@
-/** Modules take turns, and within a module its lanes do. A lane, normally one chat, keeps its order. */
-export class FairQueue<Item extends { module: string; lane: string }> {
+export interface QueueItem {
+  module: string;
+  /** A module's items with the same key, normally a chat's id, keep their order. */
+  orderingKey: string;
+  /** While an item with a `rawKey` is not ready, those behind it with another `rawKey` may overtake it. */
+  rawKey?: string;
+}
+
+/** A round-robin queue on two levels: modules take turns, and within a module its ordering keys do. */
+export class FairQueue<Item extends QueueItem> {
   private readonly modules = new Map<string, Map<string, Item[]>>();
   private served?: Item;
 
   push(item: Item): void {
-    const lanes = this.modules.get(item.module) ?? new Map<string, Item[]>();
-    this.modules.set(item.module, lanes);
-    const lane = lanes.get(item.lane);
-    if (lane) lane.push(item);
-    else lanes.set(item.lane, [item]);
+    const queues = this.modules.get(item.module) ?? new Map<string, Item[]>();
+    this.modules.set(item.module, queues);
+    const queue = queues.get(item.orderingKey);
+    if (queue) queue.push(item);
+    else queues.set(item.orderingKey, [item]);
   }
 
-  /** Whose turn it is, among the heads of lanes that are ready. The item stays until it is removed. */
+  /** Gives the ready item whose turn it is. The item stays until it is removed. */
   next(isReady: (item: Item) => boolean): Item | undefined {
-    // Only now does the last one go to the back, so that it is also behind whoever has come since.
+    // The module that was served last moves back only now, so that it is also behind those that have come since.
     if (this.served) {
-      const lanes = moveToBack(this.modules, this.served.module);
-      if (lanes) moveToBack(lanes, this.served.lane);
+      const queues = moveToBack(this.modules, this.served.module);
+      if (queues) moveToBack(queues, this.served.orderingKey);
     }
-    for (const lanes of this.modules.values()) {
-      for (const [head] of lanes.values()) if (isReady(head!)) return (this.served = head);
+    for (const queues of this.modules.values()) {
+      for (const queue of queues.values()) {
+        const item = firstReady(queue, isReady);
+        if (item) return (this.served = item);
+      }
     }
     return undefined;
   }
 
   remove(item: Item): void {
-    const lanes = this.modules.get(item.module);
-    const lane = lanes?.get(item.lane);
-    const index = lane?.indexOf(item) ?? -1;
+    const queues = this.modules.get(item.module);
+    const queue = queues?.get(item.orderingKey);
+    const index = queue?.indexOf(item) ?? -1;
     if (index === -1) return;
-    lane!.splice(index, 1);
-    if (lane!.length === 0) lanes!.delete(item.lane);
-    if (lanes!.size === 0) this.modules.delete(item.module);
+    queue!.splice(index, 1);
+    if (queue!.length === 0) queues!.delete(item.orderingKey);
+    if (queues!.size === 0) this.modules.delete(item.module);
   }
 
   items(module?: string): Item[] {
     const chosen = module === undefined ? [...this.modules.values()] : [this.modules.get(module)];
-    return chosen.flatMap((lanes) => [...(lanes?.values() ?? [])].flat());
+    return chosen.flatMap((queues) => [...(queues?.values() ?? [])].flat());
   }
 
   get isEmpty(): boolean {
     return this.modules.size === 0;
   }
+}
+
+function firstReady<Item extends QueueItem>(
+  queue: Item[],
+  isReady: (item: Item) => boolean,
+): Item | undefined {
+  const waitingKeys = new Set<string | undefined>();
+  for (const item of queue) {
+    if (!waitingKeys.has(item.rawKey) && isReady(item)) return item;
+    if (item.rawKey === undefined) break;
+    waitingKeys.add(item.rawKey);
+  }
+  return undefined;
 }
 
 function moveToBack<V>(map: Map<string, V>, key: string): V | undefined {

@@ -1,5 +1,9 @@
 import type { Receipt } from '../protocol/receipt.js';
 import type { Storage } from '../storage/storage.js';
+import type { QueueItem } from './fair-queue.js';
+
+/** The column `lane` holds a message's `orderingKey`, or this prefix and a raw frame's `rawKey`. */
+const RAW_PREFIX = '\nraw ';
 
 /** One part of a message, waiting to be sent. */
 export interface WaitingPart {
@@ -12,14 +16,12 @@ export interface WaitingPart {
   tries: number;
 }
 
-export interface StoredMessage {
+export interface StoredMessage extends QueueItem {
   id: string;
-  module: string;
-  lane: string;
   expires: number;
-  /** Those not yet sent. */
+  /** The parts that are not sent yet. */
   parts: WaitingPart[];
-  /** The receipt of the last part that was. */
+  /** The receipt of the last part that was sent. */
   previous?: Receipt;
 }
 
@@ -37,14 +39,14 @@ interface Row {
   previous: string | null;
 }
 
-/** One account's outbox on disk. Parts without a row, the adapter's own, are passed over. */
+/** One account's outbox on disk. An adapter's own parts have no row, and are skipped. */
 export class OutboxTable {
   constructor(
     private readonly storage: Storage,
     private readonly account: string,
   ) {}
 
-  /** `interrupted`: its first part was being sent when the daemon died. */
+  /** A message is `interrupted` if its first part was in flight when the daemon died. */
   load(): (StoredMessage & { interrupted: boolean })[] {
     const messages = new Map<string, StoredMessage & { interrupted: boolean }>();
     for (const row of this.storage.all<Row>(
@@ -54,8 +56,11 @@ export class OutboxTable {
       const { message: id, module, lane, expires, position, payload, tries } = row;
       const previous = row.previous === null ? undefined : (JSON.parse(row.previous) as Receipt);
       const interrupted = row.in_flight === 1;
+      const keys = lane.startsWith(RAW_PREFIX)
+        ? { orderingKey: '', rawKey: lane.slice(RAW_PREFIX.length) }
+        : { orderingKey: lane };
       if (!messages.has(id))
-        messages.set(id, { id, module, lane, expires, previous, interrupted, parts: [] });
+        messages.set(id, { id, module, ...keys, expires, previous, interrupted, parts: [] });
       messages
         .get(id)!
         .parts.push({ row: row.id, position, payload, tries, idempotent: row.idempotent === 1 });
@@ -63,7 +68,8 @@ export class OutboxTable {
     return [...messages.values()];
   }
 
-  insert({ id, module, lane, expires, parts }: StoredMessage): void {
+  insert({ id, module, orderingKey, rawKey, expires, parts }: StoredMessage): void {
+    const lane = rawKey === undefined ? orderingKey : RAW_PREFIX + rawKey;
     const sql = `INSERT INTO outbox (account, module, lane, message, expires, position, payload, idempotent)
                  VALUES (?, ?, ?, ?, ?, ?, ?, ?)`;
     const insertAll = (): void => {
@@ -79,26 +85,27 @@ export class OutboxTable {
   }
 
   /** Says whether it could be recorded. */
-  setInFlight(part: WaitingPart, inFlight: boolean): boolean {
+  markInFlight(part: WaitingPart): boolean {
     if (part.row === undefined) return true;
-    const sql = 'UPDATE outbox SET in_flight = ?, tries = ? WHERE id = ?';
-    return !!this.storage.attempt(() => this.storage.run(sql, Number(inFlight), part.tries, part.row));
+    const sql = 'UPDATE outbox SET in_flight = 1, tries = ? WHERE id = ?';
+    return this.storage.attempt(() => this.storage.run(sql, part.tries, part.row)) !== undefined;
   }
 
-  /** Removes parts that have left `message`, and keeps its last receipt with the part that is now first. */
-  remove(gone: WaitingPart[], message: StoredMessage): void {
-    if (gone[0]?.row === undefined) return;
-    const next = message.parts[0];
-    this.storage.attempt(() =>
+  /** The write may be postponed, so its conditions keep it from undoing a later try or touching a reused row. */
+  markWaiting({ row, tries }: WaitingPart, message: StoredMessage): void {
+    if (row === undefined) return;
+    const sql = 'UPDATE outbox SET in_flight = 0 WHERE id = ? AND message = ? AND tries = ?';
+    this.storage.writeEventually(`outbox ${row}`, () => void this.storage.run(sql, row, message.id, tries));
+  }
+
+  /** Deletes parts that have left `message`, and stores its last receipt with the part that is now first. */
+  remove(removed: WaitingPart[], { id, parts: [next], previous }: StoredMessage): void {
+    if (removed[0]?.row === undefined) return;
+    const sql = 'UPDATE outbox SET previous = ? WHERE id = ? AND message = ?';
+    this.storage.writeEventually(`outbox ${removed[0].row}`, () =>
       this.storage.transaction(() => {
-        for (const { row } of gone) this.storage.run('DELETE FROM outbox WHERE id = ?', row);
-        if (next && message.previous) {
-          this.storage.run(
-            'UPDATE outbox SET previous = ? WHERE id = ?',
-            JSON.stringify(message.previous),
-            next.row,
-          );
-        }
+        for (const { row } of removed) this.storage.run('DELETE FROM outbox WHERE id = ?', row);
+        if (next && previous) this.storage.run(sql, JSON.stringify(previous), next.row, id);
       }),
     );
   }

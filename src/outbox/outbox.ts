@@ -7,18 +7,16 @@ import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
 import { deferred, type Deferred } from '../util/deferred.js';
 import { RefusedError } from '../util/errors.js';
-import { FairQueue } from './fair-queue.js';
-import type { OutboxTable, StoredMessage } from './outbox-table.js';
+import { FairQueue, type QueueItem } from './fair-queue.js';
+import type { OutboxTable, StoredMessage, WaitingPart } from './outbox-table.js';
 
-/** The name under which an adapter's own frames take their turns. No module's name has a slash. */
+/** The module name under which an adapter queues its own frames. No real module's name has a slash. */
 export const ADAPTER = '/adapter';
 
-const DEFAULT_EXPIRY = 600;
-const MOST_BYTES = 64 * 1024 * 1024;
+const DEFAULT_EXPIRY_SECONDS = 600;
+const MAX_BYTES_PER_MODULE = 64 * 1024 * 1024;
 
-export interface Posting {
-  module: string;
-  lane: string;
+export interface NewMessage extends QueueItem {
   parts: Part[];
   /** In seconds. */
   expires?: number;
@@ -26,33 +24,45 @@ export interface Posting {
   onPart?: (receipt?: Receipt) => void;
 }
 
-export interface WaitingMessage extends StoredMessage, Pick<Posting, 'onPart'> {
+export interface WaitingMessage extends StoredMessage, Pick<NewMessage, 'onPart'> {
   receipts: Receipt[];
   outcome: Deferred<Receipt[]>;
-  /** On the monotonic clock. */
+  /** The earliest time for the next try, on the monotonic clock. */
   notBefore: number;
   inFlight: boolean;
-  /** Tries of its first part whose fate was unknown. */
-  doubts: number;
-  /** Why a part was passed over, which fails the message once the others are sent. */
-  loss?: Error;
+  /** The tries of its first part that may or may not have arrived: how many, and when the first began. */
+  unconfirmed?: { count: number; since: number };
+  /** Why the latest try of its first part failed. */
+  lastError?: Error;
+  /** Set if the message was flushed while a part was in flight. That part is not tried again. */
+  cancelled?: Error;
+  /** Why a part was not delivered. The message is rejected with this once no part is left. */
+  failure?: Error;
 }
 
-export interface OutboxLine {
+export interface OutboxEntry {
   module: string;
-  lane: string;
+  /** Empty for raw frames and the adapter's own. */
+  chat: string;
   parts: number;
   expires: string;
 }
 
-/** One account's waiting messages: in turn, capped, and on disk. The sender takes them from here. */
+/** What one module has waiting. */
+interface Usage {
+  parts: number;
+  bytes: number;
+  warn: (text: string) => void;
+}
+
+/** One account's waiting messages, which are stored on disk and limited for each module. The sender takes them in turn. */
 export class Outbox {
   sent = 0;
   failed = 0;
   /** Called whenever something is added. */
   onPost: () => void = () => undefined;
   private readonly queue = new FairQueue<WaitingMessage>();
-  private readonly held = new Map<string, { parts: number; bytes: number; warn: (text: string) => void }>();
+  private readonly usage = new Map<string, Usage>();
   private emptied?: Deferred<void>;
 
   constructor(
@@ -70,21 +80,34 @@ export class Outbox {
 
   /** Throws if the module may not add this much. */
   checkRoom(module: string, parts: number, bytes = 0): void {
-    const held = this.heldBy(module);
-    if (module === ADAPTER || (held.parts + parts <= MAX_PARTS && held.bytes + bytes <= MOST_BYTES)) return;
-    const limit = held.parts + parts > MAX_PARTS ? `${MAX_PARTS} parts` : `${MOST_BYTES / 1024 / 1024} MB`;
+    const usage = this.usageOf(module);
+    if (
+      module === ADAPTER ||
+      (usage.parts + parts <= MAX_PARTS && usage.bytes + bytes <= MAX_BYTES_PER_MODULE)
+    )
+      return;
+    const limit =
+      usage.parts + parts > MAX_PARTS ? `${MAX_PARTS} parts` : `${MAX_BYTES_PER_MODULE / 1024 / 1024} MB`;
     const text = `The outbox is full: ${module} may have ${limit} waiting. Send less, or await delivered() in between.`;
-    held.warn(text);
+    usage.warn(text);
     throw new RefusedError(text);
   }
 
   /** Returns once the message is stored, and throws if it cannot be. The promise is for its delivery. */
-  post({ module, lane, parts, expires = DEFAULT_EXPIRY, onPart }: Posting): Promise<Receipt[]> {
+  post({
+    module,
+    orderingKey,
+    rawKey,
+    parts,
+    expires = DEFAULT_EXPIRY_SECONDS,
+    onPart,
+  }: NewMessage): Promise<Receipt[]> {
     if (parts.length === 0) return Promise.resolve([]);
     const stored: StoredMessage = {
       id: randomUUID(),
       module,
-      lane: lane.toLowerCase(),
+      orderingKey,
+      rawKey,
       expires: Math.min(Math.ceil(this.clock.now() + expires * 1000), 8e15),
       parts: parts.map(({ payload, idempotent = false }, position) => ({
         payload: JSON.stringify(payload),
@@ -106,36 +129,46 @@ export class Outbox {
     return this.queue.next((message) => message.notBefore <= now && isReady(message));
   }
 
-  /** Says whether that is on record. If not, the part must not go: a restart would send it again. */
-  setInFlight(message: WaitingMessage, inFlight: boolean): boolean {
-    const recorded = this.table.setInFlight(message.parts[0]!, inFlight);
-    message.inFlight = inFlight && recorded;
-    return recorded;
+  /** Records a try of the first part. If that fails, the part must not go, since a restart would send it again. */
+  beginTry(message: WaitingMessage): boolean {
+    const part = message.parts[0]!;
+    message.inFlight = this.table.markInFlight({ ...part, tries: part.tries + 1 });
+    if (message.inFlight) part.tries++;
+    return message.inFlight;
+  }
+
+  /** Returns the part in flight to the queue, to be tried again after a delay. */
+  retryPart(message: WaitingMessage, cause: Error, delayMs: number): void {
+    if (message.cancelled) return this.drop(message, message.cancelled);
+    message.inFlight = false;
+    message.lastError = cause;
+    message.notBefore = this.clock.monotonic() + delayMs;
+    this.table.markWaiting(message.parts[0]!, message);
   }
 
   deliverPart(message: WaitingMessage, receipt: Receipt): void {
     this.sent++;
     message.receipts.push((message.previous = receipt));
-    this.takeParts(message, 1);
+    this.removeParts(message, 1);
   }
 
-  /** Passes over a part that may or may not have arrived. */
+  /** Skips a part that may or may not have arrived. */
   losePart(message: WaitingMessage, cause: Error): void {
     this.failed++;
-    message.loss = new Error(`A message may not have arrived, and is not sent again: ${cause.message}`);
-    this.warn(message, message.loss.message);
-    this.takeParts(message, 1);
+    message.failure = new Error(`A message may not have arrived, and is not sent again: ${cause.message}`);
+    this.warn(message, message.failure.message);
+    this.removeParts(message, 1);
   }
 
   /** Gives up on all that is left of a message. */
   drop(message: WaitingMessage, cause: Error): void {
     this.failed += message.parts.length;
-    message.loss = cause;
-    this.takeParts(message, message.parts.length);
+    message.failure = cause;
+    this.removeParts(message, message.parts.length);
   }
 
   refuse(message: WaitingMessage, cause: Error): void {
-    this.warn(message, `A message to ${message.lane} was refused: ${cause.message}`);
+    this.warn(message, `A message to ${message.orderingKey || 'the server'} was refused: ${cause.message}`);
     this.drop(message, cause);
   }
 
@@ -143,18 +176,22 @@ export class Outbox {
     const now = this.clock.now();
     const expired = this.queue.items().filter((message) => message.expires <= now && !message.inFlight);
     for (const message of expired)
-      this.drop(message, new Error('The message expired before it could be sent.'));
+      this.drop(message, new Error(`The message expired before it could be sent.${lastTryOf(message)}`));
     for (const module of new Set(expired.map((message) => message.module))) {
-      const count = expired.filter((message) => message.module === module).length;
-      this.logFor(module).warn(`${count} message(s) expired before they could be sent.`);
+      const own = expired.filter((message) => message.module === module);
+      this.logFor(module).warn(
+        `${own.length} message(s) expired before they could be sent.${lastTryOf(own[0]!)}`,
+      );
     }
   }
 
-  /** Drops what waits, from one module or from all, and gives the number of parts. */
+  /** Drops what waits, from one module or from all, and gives the number of parts. A part in flight cannot be recalled. */
   flush(module: string | undefined, cause: Error): number {
     const before = this.failed;
     for (const message of this.queue.items(module)) {
-      if (!message.inFlight && (message.module !== ADAPTER || module === ADAPTER)) this.drop(message, cause);
+      if (message.module === ADAPTER && module !== ADAPTER) continue;
+      if (message.inFlight) this.cancel(message, cause);
+      else this.drop(message, cause);
     }
     return this.failed - before;
   }
@@ -164,23 +201,23 @@ export class Outbox {
   }
 
   get size(): number {
-    return [...this.held.values()].reduce((sum, held) => sum + held.parts, 0);
+    return [...this.usage.values()].reduce((sum, usage) => sum + usage.parts, 0);
   }
 
   whenEmpty(): Promise<void> {
     return this.isEmpty ? Promise.resolve() : (this.emptied ??= deferred()).promise;
   }
 
-  list(): OutboxLine[] {
-    return this.queue.items().map(({ module, lane, parts, expires }) => ({
+  list(): OutboxEntry[] {
+    return this.queue.items().map(({ module, orderingKey, parts, expires }) => ({
       module: module === ADAPTER ? '(adapter)' : module,
-      lane,
+      chat: orderingKey,
       parts: parts.length,
       expires: new Date(expires).toISOString(),
     }));
   }
 
-  private add(stored: StoredMessage, onPart?: Posting['onPart']): WaitingMessage {
+  private add(stored: StoredMessage, onPart?: NewMessage['onPart']): WaitingMessage {
     const outcome = deferred<Receipt[]>();
     const message: WaitingMessage = {
       ...stored,
@@ -189,26 +226,38 @@ export class Outbox {
       receipts: [],
       notBefore: 0,
       inFlight: false,
-      doubts: 0,
     };
-    const held = this.heldBy(message.module);
-    held.parts += message.parts.length;
-    held.bytes += sizeOf(message.parts);
+    const usage = this.usageOf(message.module);
+    usage.parts += message.parts.length;
+    usage.bytes += sizeOf(message.parts);
     this.queue.push(message);
     return message;
   }
 
-  private takeParts(message: WaitingMessage, count: number): void {
-    const gone = message.parts.splice(0, count);
-    const held = this.heldBy(message.module);
-    held.parts -= gone.length;
-    held.bytes -= sizeOf(gone);
+  /** Drops the parts behind the one in flight. */
+  private cancel(message: WaitingMessage, cause: Error): void {
+    const removed = message.parts.splice(1);
+    message.cancelled = cause;
+    if (removed.length > 0) message.failure = cause;
+    this.failed += removed.length;
+    this.release(message, removed);
+  }
+
+  private release(message: WaitingMessage, removed: WaitingPart[]): void {
+    const usage = this.usageOf(message.module);
+    usage.parts -= removed.length;
+    usage.bytes -= sizeOf(removed);
+    this.table.remove(removed, message);
+  }
+
+  /** Removes the first `count` parts, and settles the message if none is left. */
+  private removeParts(message: WaitingMessage, count: number): void {
+    this.release(message, message.parts.splice(0, count));
     message.inFlight = false;
-    message.doubts = 0;
-    this.table.remove(gone, message);
+    message.unconfirmed = message.lastError = undefined;
     if (message.parts.length > 0) return;
     this.queue.remove(message);
-    if (message.loss) message.outcome.reject(message.loss);
+    if (message.failure) message.outcome.reject(message.failure);
     else message.outcome.resolve(message.receipts);
     if (this.isEmpty) {
       this.emptied?.resolve();
@@ -216,17 +265,22 @@ export class Outbox {
     }
   }
 
-  /** An adapter explains its own failures. */
+  /** An adapter logs the failures of its own frames itself. */
   private warn(message: WaitingMessage, text: string): void {
     if (message.module !== ADAPTER) this.logFor(message.module).warn(text);
   }
 
-  private heldBy(module: string): { parts: number; bytes: number; warn: (text: string) => void } {
-    if (!this.held.has(module)) {
-      this.held.set(module, { parts: 0, bytes: 0, warn: throttled(this.logFor(module).warn) });
+  private usageOf(module: string): Usage {
+    if (!this.usage.has(module)) {
+      this.usage.set(module, { parts: 0, bytes: 0, warn: throttled(this.logFor(module).warn) });
     }
-    return this.held.get(module)!;
+    return this.usage.get(module)!;
   }
+}
+
+function lastTryOf({ lastError, unconfirmed }: WaitingMessage): string {
+  if (!lastError) return '';
+  return ` ${unconfirmed ? 'It may have arrived unconfirmed. ' : ''}The last try ended with: ${lastError.message}`;
 }
 
 const sizeOf = (parts: { payload: string }[]): number =>

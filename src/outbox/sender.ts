@@ -1,5 +1,6 @@
 import type { Adapter } from '../networks/adapter.js';
 import type { Link } from '../networks/link.js';
+import { backoffDelay } from '../util/backoff.js';
 import type { Clock } from '../util/clock.js';
 import { FatalError, RefusedError, RetryError, toError } from '../util/errors.js';
 import type { Json } from '../util/json.js';
@@ -7,13 +8,13 @@ import type { KeyValueState } from '../util/key-value-state.js';
 import { ADAPTER, type Outbox, type WaitingMessage } from './outbox.js';
 
 /** How often to look again at messages that are held back, and at their expiry. */
-const RECHECK = 200;
-const MOST_TRIES = 5;
-const STORAGE_PAUSE = 5000;
+const RECHECK_MS = 200;
+const MIN_RESEND_DELAY_MS = 200;
+const MAX_RESEND_DELAY_MS = 30_000;
 
 export interface SenderOptions {
   outbox: Outbox;
-  adapter: Pick<Adapter, 'transmit' | 'isReady'>;
+  adapter: Pick<Adapter, 'transmit' | 'isReady' | 'idempotencyWindowMs'>;
   clock: Clock;
   state: KeyValueState;
   /** In milliseconds. */
@@ -22,7 +23,7 @@ export interface SenderOptions {
 }
 
 /**
- * The one way out for an account. The interval runs from when the network has taken a part to when the next is
+ * Paces all that an account sends. The interval runs from when the network has taken a part to when the next is
  * written, so no delay on the way can bring two parts closer together at the server.
  */
 export class Sender {
@@ -47,14 +48,14 @@ export class Sender {
     this.wakeSoon();
   }
 
-  /** Starts nothing more, and resolves once the part on its way has settled. */
+  /** Starts nothing more, and resolves once the part in flight has settled. */
   async stop(): Promise<void> {
     this.stopped = true;
     this.cancelTimer?.();
     await this.sending;
   }
 
-  /** Never from within the caller, which may be the adapter in the middle of a frame. */
+  /** Defers the wake-up, since the caller may be the adapter in the middle of handling a frame. */
   private wakeSoon(): void {
     queueMicrotask(() => this.wake());
   }
@@ -69,7 +70,7 @@ export class Sender {
     const isUp = this.link?.signal.aborted === false;
     const message = isUp && wait <= 0 ? outbox.next((head) => this.isReady(head)) : undefined;
     if (!message) {
-      this.cancelTimer = clock.after(wait > 0 ? Math.min(wait, 1000) : RECHECK, () => this.wake());
+      this.cancelTimer = clock.after(wait > 0 ? Math.min(wait, 1000) : RECHECK_MS, () => this.wake());
       return;
     }
     this.sending = this.send(message).finally(() => {
@@ -83,12 +84,18 @@ export class Sender {
   }
 
   private async send(message: WaitingMessage): Promise<void> {
-    const { outbox, adapter, interval } = this.options;
+    const { outbox, adapter, clock, interval } = this.options;
     const part = message.parts[0]!;
-    part.tries++;
-    if (!outbox.setInFlight(message, true)) {
-      part.tries--;
-      message.notBefore = this.options.clock.monotonic() + STORAGE_PAUSE;
+    const startedAt = clock.monotonic();
+    if (
+      message.unconfirmed &&
+      startedAt - message.unconfirmed.since >= (adapter.idempotencyWindowMs ?? Infinity)
+    ) {
+      // The network has forgotten the part's key, so it would no longer drop a duplicate.
+      return outbox.losePart(message, message.lastError!);
+    }
+    if (!outbox.beginTry(message)) {
+      this.nextAt = startedAt + RECHECK_MS;
       return;
     }
     this.pause(interval);
@@ -105,26 +112,24 @@ export class Sender {
       outbox.deliverPart(message, receipt);
     } catch (error) {
       this.pause(interval);
-      this.recover(message, toError(error));
+      this.handleFailure(message, toError(error), startedAt);
     }
   }
 
-  private recover(message: WaitingMessage, error: Error): void {
-    const { outbox, clock, interval } = this.options;
+  private handleFailure(message: WaitingMessage, error: Error, startedAt: number): void {
+    const { outbox, interval } = this.options;
     const { idempotent } = message.parts[0]!;
-    const retryAfter = (delay: number): void => {
-      outbox.setInFlight(message, false);
-      message.notBefore = clock.monotonic() + delay;
-    };
     if (error instanceof FatalError) this.options.onFatal(error);
     if (error instanceof RefusedError || error instanceof FatalError) outbox.refuse(message, error);
     else if (message.module === ADAPTER && this.link?.signal.aborted) outbox.drop(message, error);
     else if (error instanceof RetryError) {
-      retryAfter(error.delay);
+      outbox.retryPart(message, error, error.delay);
       if (error.scope === 'account') this.pause(Math.max(interval, error.delay));
-    } else if (idempotent && ++message.doubts < MOST_TRIES)
-      retryAfter(Math.max(interval, 100) * 2 ** message.doubts);
-    else outbox.losePart(message, error);
+    } else if (idempotent) {
+      const unconfirmed = (message.unconfirmed ??= { count: 0, since: startedAt });
+      const firstMs = Math.max(2 * interval, MIN_RESEND_DELAY_MS);
+      outbox.retryPart(message, error, backoffDelay(++unconfirmed.count, firstMs, MAX_RESEND_DELAY_MS));
+    } else outbox.losePart(message, error);
   }
 
   private pause(length: number): void {

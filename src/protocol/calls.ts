@@ -27,7 +27,9 @@ export interface Origin {
 /** Where a message went, for editing it later. */
 export interface Placement {
   account: string;
-  lane: string;
+  orderingKey: string;
+  /** Only a raw frame has this. See `Part.orderingKey`. */
+  rawKey?: string;
   target?: unknown;
   origin?: Origin;
   options?: unknown;

@@ -158,7 +158,7 @@ export class Router {
       const parts = account.adapter.compose({ target: { chat }, spans: [{ text }], files: [], inReplyTo });
       void account.post({
         module: DAEMON,
-        lane: chat.id,
+        orderingKey: chat.id,
         parts,
         onPart: this.trackReply(account, sender.id, id),
       });

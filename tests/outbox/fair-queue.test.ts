@@ -2,7 +2,10 @@ import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { FairQueue } from '../../src/outbox/fair-queue.js';
 
-const item = fc.record({ module: fc.constantFrom('a', 'b', 'c', 'd'), lane: fc.constantFrom('x', 'y', 'z') });
+const item = fc.record({
+  module: fc.constantFrom('a', 'b', 'c', 'd'),
+  orderingKey: fc.constantFrom('x', 'y', 'z'),
+});
 const steps = fc.array(
   fc.oneof({ arbitrary: item, weight: 3 }, { arbitrary: fc.constant('send' as const), weight: 2 }),
   {
@@ -14,8 +17,8 @@ const steps = fc.array(
 test('whatever comes when: nothing is lost, chats keep their order, and nobody goes twice while another waits', () => {
   fc.assert(
     fc.property(steps, (script) => {
-      const queue = new FairQueue<{ module: string; lane: string; number: number }>();
-      let waiting: { module: string; lane: string; number: number }[] = [];
+      const queue = new FairQueue<{ module: string; orderingKey: string; number: number }>();
+      let waiting: { module: string; orderingKey: string; number: number }[] = [];
       /** For each module or chat that waits: those that have been served since it last was, or since it came. */
       const passedBy = new Map<string, Set<string>>();
       const serve = (served: string, rivals: string[]) => {
@@ -31,14 +34,14 @@ test('whatever comes when: nothing is lost, chats keep their order, and nobody g
         const next = queue.next(() => true);
         if (!next) return expect(waiting).toEqual([]);
         const own = waiting.filter(({ module }) => module === next.module);
-        expect(own.find(({ lane }) => lane === next.lane)).toBe(next);
+        expect(own.find(({ orderingKey }) => orderingKey === next.orderingKey)).toBe(next);
         serve(
           next.module,
           waiting.map(({ module }) => module),
         );
         serve(
-          next.module + next.lane,
-          own.map(({ module, lane }) => module + lane),
+          next.module + next.orderingKey,
+          own.map(({ module, orderingKey }) => module + orderingKey),
         );
         queue.remove(next);
         waiting = waiting.filter((other) => other !== next);
@@ -55,7 +58,7 @@ test('whatever comes when: nothing is lost, chats keep their order, and nobody g
 });
 
 test('a chat that is held back holds up no other', () => {
-  const queue = new FairQueue<{ module: string; lane: string }>();
-  for (const lane of ['held', 'held', 'free']) queue.push({ module: 'a', lane });
-  expect(queue.next(({ lane }) => lane !== 'held')?.lane).toBe('free');
+  const queue = new FairQueue<{ module: string; orderingKey: string }>();
+  for (const orderingKey of ['held', 'held', 'free']) queue.push({ module: 'a', orderingKey });
+  expect(queue.next(({ orderingKey }) => orderingKey !== 'held')?.orderingKey).toBe('free');
 });

@@ -37,7 +37,7 @@ function start(
   const post = (texts: string[], { idempotent = false, ...options }: any = {}) =>
     outbox.post({
       module: 'm',
-      lane: 'x',
+      orderingKey: 'x',
       parts: texts.map((payload) => ({ payload, idempotent })),
       ...options,
     });
