@@ -81,7 +81,7 @@ export class Engine {
       clock,
       logs,
       store: new ModuleStore(storage, clock),
-      scheduler: new Scheduler(storage, clock, logs),
+      scheduler: new Scheduler(storage, clock, logs, this.accounts),
       admin: {
         status: () => this.status(),
         enable: (name) => this.supervisor.enable(name),
@@ -158,7 +158,9 @@ export class Engine {
       const left = [...module.workplace.queue.drain()];
       this.inbox.keep(
         module.name,
-        left.filter(({ head }) => keepers.has(head.account) && head.kind !== 'ready'),
+        left.filter(
+          ({ head }) => keepers.has(head.account) && !['ready', 'disconnected'].includes(head.kind),
+        ),
       );
     }
     this.storage.close();

@@ -68,7 +68,9 @@ export class ModuleJobs {
     );
     this.cancelTimer?.();
     if (waitMs === Infinity) return;
-    this.cancelTimer = clock.after(clock.isSteady ? waitMs : Math.min(waitMs, MAX_WAIT_MS), () => this.check());
+    this.cancelTimer = clock.after(clock.isSteady ? waitMs : Math.min(waitMs, MAX_WAIT_MS), () =>
+      this.check(),
+    );
   }
 
   /** Gives the milliseconds until it should be called again. */
@@ -121,10 +123,19 @@ export class ModuleJobs {
   private waitFor(due: number): number {
     const { clock, loginWait } = this.context;
     if (due > clock.now()) return due - clock.now();
-    return Math.max(this.retryAt - clock.monotonic(), loginWait.remainingMs(due, this.runner.accounts ?? null));
+    return Math.max(
+      this.retryAt - clock.monotonic(),
+      loginWait.remainingMs(due, this.runner.accounts ?? null),
+    );
   }
 
-  private offer(slot: Slot, job: string, data: string | undefined, record: () => boolean, restore: () => void): void {
+  private offer(
+    slot: Slot,
+    job: string,
+    data: string | undefined,
+    record: () => boolean,
+    restore: () => void,
+  ): void {
     const claim = (): boolean => {
       if (this.stopped || !record()) return false;
       this.slots.set(slot, 'running');
@@ -133,7 +144,10 @@ export class ModuleJobs {
       return true;
     };
     this.slots.set(slot, 'offered');
-    void this.runner.run(job, data, claim).then((started) => {
+    // A runner that takes no `claim` starts every run that it is offered.
+    const refused = this.runner.run.length < 3 && !claim();
+    void (refused ? Promise.resolve(false) : this.runner.run(job, data, claim)).then((result) => {
+      const started = result !== false;
       const claimed = this.slots.get(slot) === 'running';
       this.slots.delete(slot);
       if (!started || !claimed) this.retryAt = this.context.clock.monotonic() + RETRY_MS;
@@ -152,7 +166,11 @@ export class ModuleJobs {
   }
 
   private savePlan(job: JobSpec, due: number): Plan {
-    const plan = { rule: ruleOf(job), at: this.context.clock.now(), due: Math.min(due, Number.MAX_SAFE_INTEGER) };
+    const plan = {
+      rule: ruleOf(job),
+      at: this.context.clock.now(),
+      due: Math.min(due, Number.MAX_SAFE_INTEGER),
+    };
     this.plans.set(job.name, plan);
     return plan;
   }

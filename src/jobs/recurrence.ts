@@ -2,21 +2,21 @@ import { Cron } from 'croner';
 import type { JobSpec } from '../protocol/manifest.js';
 import { messageOf } from '../util/errors.js';
 
-const DAY = 86_400_000;
+const DAY_MS = 86_400_000;
 
 export const recurs = (job: JobSpec): boolean => job.cron !== undefined || job.every !== undefined;
 
 function nextByCron({ cron, timezone }: JobSpec, after: number): number {
   const pattern = new Cron(cron!, { timezone });
-  // In the hour that comes twice, croner answers with its first occurrence, which has passed.
-  for (let from = after; from < after + DAY; from += 60_000) {
+  // In the hour that repeats when daylight saving ends, croner gives the first occurrence, which has passed.
+  for (let from = after; from < after + DAY_MS; from += 60_000) {
     const next = pattern.nextRun(new Date(from))?.getTime() ?? Infinity;
     if (next > after) return next;
   }
   return Infinity;
 }
 
-/** When a job is next due, after a run that was due at `last`. Whatever it has missed up to `now` is that one run. */
+/** When a job is next due, after a run that was due at `last`. That run stands for all that were missed up to `now`. */
 export function nextDue(job: JobSpec, last: number, now: number): number {
   if (job.every === undefined) return nextByCron(job, Math.max(last, now));
   const period = job.every * 1000;
@@ -29,7 +29,7 @@ export function nextDue(job: JobSpec, last: number, now: number): number {
  */
 export function afterClockChange(job: JobSpec, planned: { at: number; due: number }, now: number): number {
   if (job.every !== undefined) return Math.min(planned.due, now + job.every * 1000);
-  return planned.at - now > DAY ? nextByCron(job, now) : planned.due;
+  return planned.at - now > DAY_MS ? nextByCron(job, now) : planned.due;
 }
 
 /** What is wrong with a job's `cron` or `timezone`, if anything. */

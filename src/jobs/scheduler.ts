@@ -3,47 +3,61 @@ import type { LogFactory } from '../logging/log.js';
 import type { Storage } from '../storage/storage.js';
 import type { Clock } from '../util/clock.js';
 import { RefusedError } from '../util/errors.js';
-import { Timetable, type JobRunner } from './timetable.js';
+import type { JobRunner } from './job-runner.js';
+import { LoginWait, type LoginSource } from './login-wait.js';
+import { ModuleJobs } from './module-jobs.js';
+import { ScheduledTable } from './scheduled-table.js';
 
-const MOST_SCHEDULED = 10_000;
-const MOST_SCHEDULED_BYTES = 64 * 1024 * 1024;
+const MAX_SCHEDULED_RUNS = 10_000;
+const MAX_SCHEDULED_BYTES = 64 * 1024 * 1024;
 
-/** Keeps what modules schedule, and a timetable for each that is running. */
+/** Stores the runs that modules schedule, and times the jobs of each running module. */
 export class Scheduler {
-  private readonly timetables = new Map<string, Timetable>();
+  private readonly attached = new Map<string, ModuleJobs>();
+  private readonly scheduled: ScheduledTable;
+  private readonly loginWait: LoginWait;
 
   constructor(
     private readonly storage: Storage,
     private readonly clock: Clock,
     private readonly logs: LogFactory,
-  ) {}
+    accounts: readonly LoginSource[] = [],
+  ) {
+    this.scheduled = new ScheduledTable(storage);
+    this.loginWait = new LoginWait(accounts, clock, () => this.attached.forEach((jobs) => jobs.check()));
+  }
 
-  /** Jobs that fell due while the module was away run now, once each. Returns the function that stops them. */
+  /** Starts a module's jobs. Those that fell due while it was away run once each. Returns a function that stops them. */
   attach(module: string, runner: JobRunner): () => void {
-    const timetable = new Timetable(module, runner, this.storage, this.clock, this.logs);
-    this.timetables.set(module, timetable);
+    const { storage, scheduled, clock, loginWait } = this;
+    const log = this.logs.for(module);
+    const onRestored = (): void => this.checkSoon(module);
+    const jobs = new ModuleJobs(module, runner, { storage, scheduled, clock, loginWait, log, onRestored });
+    this.attached.set(module, jobs);
     return () => {
-      timetable.stop();
-      if (this.timetables.get(module) === timetable) this.timetables.delete(module);
+      jobs.stop();
+      if (this.attached.get(module) === jobs) this.attached.delete(module);
     };
   }
 
   schedule(module: string, job: string, due: number, data: string | undefined): string {
-    const sql =
-      'SELECT count(*) AS count, total(octet_length(data)) AS bytes FROM scheduled WHERE module = ?';
-    const { count, bytes } = this.storage.get<{ count: number; bytes: number }>(sql, module)!;
-    if (count >= MOST_SCHEDULED || bytes >= MOST_SCHEDULED_BYTES) {
+    const { count, bytes } = this.scheduled.usage(module);
+    if (count >= MAX_SCHEDULED_RUNS || bytes >= MAX_SCHEDULED_BYTES) {
       throw new RefusedError(
-        `A module may have ${MOST_SCHEDULED} jobs scheduled, with 64 MB of data. Cancel some.`,
+        `A module may have ${MAX_SCHEDULED_RUNS} jobs scheduled, with 64 MB of data. Cancel some.`,
       );
     }
     const id = randomUUID();
-    this.storage.run('INSERT INTO scheduled VALUES (?, ?, ?, ?, ?)', id, module, job, due, data ?? null);
-    queueMicrotask(() => this.timetables.get(module)?.check());
+    this.scheduled.insert({ id, module, job, due, data: data ?? null });
+    this.checkSoon(module);
     return id;
   }
 
   cancel(module: string, id: string): boolean {
-    return this.storage.run('DELETE FROM scheduled WHERE module = ? AND id = ?', module, id).changes > 0;
+    return this.scheduled.delete(module, id);
+  }
+
+  private checkSoon(module: string): void {
+    queueMicrotask(() => this.attached.get(module)?.check());
   }
 }

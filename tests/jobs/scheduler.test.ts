@@ -19,9 +19,10 @@ function rig(start: string, rule: Omit<JobSpec, 'name'> = {}, work = () => Promi
   afterTest(() => storage.close());
   const scheduler = new Scheduler(storage, clock, logs);
   const runs: string[] = [];
-  const run = (_job: string, data?: string) => {
+  const run = (_job: string, data: string | undefined, claim: () => boolean) => {
+    if (!claim()) return Promise.resolve(false);
     runs.push(data ?? new Date(clock.now()).toISOString().slice(5, 16).replace('T', ' '));
-    return work();
+    return work().then(() => true);
   };
   const attach = (changed = rule, name = 'job') =>
     scheduler.attach('m', { jobs: [{ name, ...changed }], run });
