@@ -1,6 +1,6 @@
 import type { ChatRef } from '../../api/chat.js';
 import type { Receipt } from '../../protocol/receipt.js';
-import { FatalError, RefusedError, RetryError } from '../../util/errors.js';
+import { RefusedError, RetryError } from '../../util/errors.js';
 import { asString, type Json } from '../../util/json.js';
 import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
@@ -8,11 +8,13 @@ import { createApi } from './api.js';
 import { commandPart, composeMessage, type Command } from './compose.js';
 import { Connection } from './connection.js';
 import { chatUrl, type Credentials } from './credentials.js';
+import { IgnoreList } from './ignore-list.js';
+import { LoginRefusals } from './login-refusals.js';
 import { Membership } from './membership.js';
 import { DEFAULT_LIMITS, type Fields, type Limits } from './protocol.js';
 import { FrameReader } from './reader.js';
 import { Roster } from './roster.js';
-import { ERR, LoginRefusedError } from './server-errors.js';
+import { ERR } from './server-errors.js';
 import { Site } from './site.js';
 import { FloodTimers } from './timers.js';
 
@@ -27,8 +29,9 @@ export class FChatAdapter implements Adapter {
   private readonly reader: FrameReader;
   private readonly membership: Membership;
   private readonly timers: FloodTimers;
+  private readonly ignoreList: IgnoreList;
+  private readonly loginRefusals: LoginRefusals;
   private connection?: Connection;
-  private lastLoginRefused = false;
 
   constructor(
     private readonly credentials: Credentials,
@@ -40,6 +43,8 @@ export class FChatAdapter implements Adapter {
     this.reader = new FrameReader(credentials.bot_name, this.roster);
     this.membership = new Membership(credentials.rooms ?? [], context);
     this.timers = new FloodTimers(context.clock, this.limits);
+    this.ignoreList = new IgnoreList(context);
+    this.loginRefusals = new LoginRefusals(credentials.bot_name, context.state);
   }
 
   async connect(link: Link): Promise<void> {
@@ -47,20 +52,21 @@ export class FChatAdapter implements Adapter {
     const ticket = await this.site.ticket(link.signal);
     link.signal.throwIfAborted();
     link.onEnd(() => this.roster.clear());
-    const connection = new Connection(link, this.context, (code, json, raw) => this.receive(code, json, raw));
-    try {
-      await connection.open(chatUrl(this.credentials), {
-        method: 'ticket',
-        account: username,
-        ticket,
-        character: bot_name,
-        cname: bot_user_agent_name,
-        cversion: bot_version,
-      });
-    } catch (error) {
-      throw error instanceof LoginRefusedError ? this.afterRefusedLogin(ticket, error) : error;
-    }
-    this.lastLoginRefused = false;
+    this.ignoreList.clear();
+    const connection = new Connection(link, this.context, {
+      onFrame: (code, json, raw) => this.receive(code, json, raw),
+      onLoginRefused: (description) =>
+        this.loginRefusals.refused(description, () => this.site.forget(ticket)),
+    });
+    await connection.open(chatUrl(this.credentials), {
+      method: 'ticket',
+      account: username,
+      ticket,
+      character: bot_name,
+      cname: bot_user_agent_name,
+      cversion: bot_version,
+    });
+    this.loginRefusals.loggedIn();
     this.connection = connection;
     this.membership.joinAll(link);
   }
@@ -85,11 +91,21 @@ export class FChatAdapter implements Adapter {
     try {
       await this.timers.send(this.connection, command, attempt);
     } catch (error) {
-      if (!(joining && error instanceof RefusedError && error.status === ERR.alreadyInRoom)) throw error;
+      const status = error instanceof RefusedError ? error.status : undefined;
+      // The server drops frames for a client that falls behind, so the roster may have missed an FLN.
+      if (command.code === 'PRI' && status === ERR.offline)
+        this.roster.logOff(asString(command.json?.recipient));
+      if (!(joining && status === ERR.alreadyInRoom)) throw error;
     } finally {
       if (joining) this.membership.finishJoin(asString(command.json?.channel));
     }
     return {};
+  }
+
+  isPresent(userId: string, roomId?: string): boolean {
+    if (roomId === undefined) return this.roster.character(userId) !== undefined;
+    const room = this.roster.room(roomId);
+    return room !== undefined && room.mode !== 'ads' && room.members.has(userId);
   }
 
   isModerator(userId: string, chatId: string): boolean {
@@ -112,20 +128,12 @@ export class FChatAdapter implements Adapter {
     return createApi({ site: this.site, roster: this.roster, limits: this.limits }, caller);
   }
 
-  /** A stale ticket and a wrong character get the same error. A fresh ticket tells them apart. */
-  private afterRefusedLogin(ticket: string, { message }: Error): Error {
-    this.site.forget(ticket);
-    if (this.lastLoginRefused) {
-      return new FatalError(
-        `${message} The ticket was new, so check that "bot_name" is a character of this account.`,
-      );
-    }
-    this.lastLoginRefused = true;
-    return new Error(`${message} The next attempt uses a new ticket.`);
-  }
-
   private receive(code: string, json: Fields, raw: string): void {
     const frame = this.reader.read(code, json, raw);
+    if (this.ignoreList.blocks(frame)) {
+      if (code === 'PRI') this.ignoreList.notify(frame.sender!.id);
+      return;
+    }
     switch (code) {
       case 'MSG':
       case 'PRI':
@@ -140,6 +148,9 @@ export class FChatAdapter implements Adapter {
       case 'CBU':
       case 'CTU':
         if (this.roster.isSelf(asString(json.character))) this.membership.update(frame);
+        break;
+      case 'IGN':
+        this.ignoreList.update(json);
         break;
       case 'VAR':
         this.updateLimit(asString(json.variable), json.value);

@@ -61,7 +61,11 @@ export function createApi({ site, roster, limits }: ApiSources, caller: Caller):
     leave: (room) => inRoom('LCH', room),
     rooms: () => [...roster.rooms.values()].map(describeRoom),
     members: (room) => [...joined(room).members.values()],
-    ops: (room) => joined(room).ops.filter(Boolean),
+    // The server keeps an op on its list when they become the owner, so a name can be there twice.
+    ops: (room) =>
+      joined(room).ops.filter(
+        (op, place, all) => op && all.findIndex((other) => sameName(op, other)) === place,
+      ),
     advertise: (room, ad) =>
       send(`#ad ${roomId(room)}`, 'LRP', {
         channel: roomId(room),
@@ -78,9 +82,16 @@ export function createApi({ site, roster, limits }: ApiSources, caller: Caller):
 
     addOp: (room, character) => moderate('COA', room, character),
     removeOp(room, character) {
-      const name = idOf(character, 'character').toLowerCase();
-      const asListed = roster.room(roomId(room))?.ops.find((op) => op.toLowerCase() === name);
-      return moderate('COR', room, character, asListed ? { character: asListed } : undefined);
+      const name = idOf(character, 'character');
+      const ops = roster.room(roomId(room))?.ops;
+      if (!ops) return moderate('COR', room, character);
+      // The server would answer either mistake as if it had worked.
+      if (sameName(name, ops[0]!)) {
+        throw new RefusedError(`${name} owns that room. Give it another owner with setOwner first.`);
+      }
+      const asListed = ops.includes(name) ? name : ops.find((op) => sameName(op, name));
+      if (!asListed) throw new RefusedError(`${name} is not an op of that room.`);
+      return inRoom('COR', room, { character: asListed });
     },
     setOwner: (room, character) => moderate('CSO', room, character),
     setMode: (room, mode) =>
@@ -89,6 +100,8 @@ export function createApi({ site, roster, limits }: ApiSources, caller: Caller):
       inRoom('RST', room, { status: oneOf(access, "A room's access", ['public', 'private']) }),
   };
 }
+
+const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
 
 function describeRoom({ chat, description, mode, ops }: Room): FChatRoom {
   return { id: chat.id, title: chat.name, description, mode, owner: ops[0] || null };
@@ -128,7 +141,7 @@ function renderUnsplit(content: unknown, what: string, limit: number): string {
 }
 
 function endpointOf(given: unknown): string {
-  if (typeof given === 'string' && /^[a-z][a-z-]*$/.test(given)) return given;
+  if (typeof given === 'string' && /^[a-z][a-z0-9-]*$/.test(given)) return given;
   throw new RefusedError('Name the endpoint without its path or ".php", such as "character-data".');
 }
 

@@ -1,6 +1,6 @@
 import type WebSocket from 'ws';
 import { deferred } from '../../util/deferred.js';
-import { messageOf, RefusedError, RetryError } from '../../util/errors.js';
+import { messageOf, RefusedError, RetryError, toError } from '../../util/errors.js';
 import { asString } from '../../util/json.js';
 import type { AdapterContext } from '../adapter.js';
 import type { Link } from '../link.js';
@@ -13,7 +13,11 @@ import { describeError, ERR, linkFailure } from './server-errors.js';
 const SILENCE_TIMEOUT_MS = 90_000;
 const PONG_TIMEOUT_MS = 15_000;
 
-export type FrameListener = (code: string, json: Fields, raw: string) => void;
+export interface ConnectionListener {
+  onFrame(code: string, json: Fields, raw: string): void;
+  /** Returns the error with which the link ends. A link keeps only its first cause, so this must be the final word. */
+  onLoginRefused(description: string): Error;
+}
 
 /** One socket: logging in, keeping alive, and learning what became of each command. */
 export class Connection {
@@ -31,7 +35,7 @@ export class Connection {
   constructor(
     readonly link: Link,
     private readonly context: AdapterContext,
-    private readonly onFrame: FrameListener,
+    private readonly listener: ConnectionListener,
   ) {
     this.pongs = new PendingRequests(link, context.clock);
     link.onEnd(this.login.reject);
@@ -64,6 +68,8 @@ export class Connection {
     try {
       await pong;
     } catch (error) {
+      // The link is dead or stalled. More frames would be lost too, or pile up behind the ping and arrive late.
+      this.link.fail(toError(error));
       // Throw a plain error: the link's own could be a RetryError, and the sender would then send a duplicate.
       if (!flight.refusal)
         throw new Error(`F-Chat may not have received it: ${messageOf(error)}`, { cause: error });
@@ -82,7 +88,7 @@ export class Connection {
     if (code === 'PIN') this.answerPin();
     else if (code === 'ERR') this.receiveError(Number(json.number), decodeEntities(asString(json.message)));
     else if (!this.loggedIn) this.trackLogin(code, json);
-    this.onFrame(code, json, raw);
+    this.listener.onFrame(code, json, raw);
   }
 
   private trackLogin(code: string, json: Fields): void {
@@ -102,8 +108,11 @@ export class Connection {
   }
 
   private receiveError(number: number, message: string): void {
-    const failure = linkFailure(number, message, this.loggedIn);
     const said = describeError(number, message);
+    const isLoginRefusal = !this.loggedIn && number === ERR.loginRefused;
+    const failure = isLoginRefusal
+      ? this.listener.onLoginRefused(said)
+      : linkFailure(number, message, this.loggedIn);
     if (failure) this.link.fail(failure);
     // "Ignored" comes from the recipient's client at any later time, so it is not about the command in flight.
     else if (number === ERR.ignored) this.context.log.info(said);

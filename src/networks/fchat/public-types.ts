@@ -183,7 +183,7 @@ export interface FChatApi {
    */
   addOp(room: RoomRef, character: CharacterRef): Promise<void>;
   /**
-   * Takes away an op's rank. For the owner.
+   * Takes away an op's rank. For the owner. In the bot's rooms, it rejects if that person is no op or is the owner.
    *
    * @example
    * await bot.fchat.removeOp(msg.chat, 'Ada Wren');

@@ -1,9 +1,10 @@
 // Turns the server's frames into what modules see. Every frame passes here, and most are about presence.
 import type { ChatRef } from '../../api/chat.js';
+import type { TextRange } from '../../commands/words.js';
 import { asRecord, asString } from '../../util/json.js';
 import { escapeRegExp } from '../../util/regexp.js';
 import type { Inbound } from '../adapter.js';
-import { plainText } from './bbcode.js';
+import { plainText, readBbcode } from './bbcode.js';
 import { decodeEntities, JSON_OFFSET, type Fields } from './protocol.js';
 import type { Roster } from './roster.js';
 
@@ -16,8 +17,7 @@ export class FrameReader {
     private readonly roster: Roster,
   ) {
     const name = escapeRegExp(botName);
-    const tagged = String.raw`\[(user|icon)\]${name}\[/\1\]`;
-    this.leadingMention = new RegExp(String.raw`^\s*@?(?:${tagged}|${name}(?=[\s:,]|$))[:,]?\s*`, 'i');
+    this.leadingMention = new RegExp(String.raw`^(\s*@?)(${name})[:,]?\s*`, 'i');
     this.mention = new RegExp(String.raw`(?<![\p{L}\p{N}_-])${name}(?![\p{L}\p{N}_-])`, 'iu');
   }
 
@@ -37,6 +37,8 @@ export class FrameReader {
       time: undefined,
       addressed: undefined,
       mentioned: undefined,
+      fullText: undefined,
+      mentions: undefined,
     };
     const who = subjectOf(code, json);
     switch (code) {
@@ -76,11 +78,29 @@ export class FrameReader {
     frame.kind = code === 'LRP' ? 'post' : 'message';
     frame.sender = { id: required(who, code, 'character'), name: who };
     frame.chat = code === 'PRI' ? directChat(who) : this.roomChat(required(json.channel, code, 'channel'));
-    const said = decodeEntities(json.message);
-    const address = code === 'LRP' ? null : this.leadingMention.exec(said);
-    frame.text = plainText(address ? said.slice(address[0].length) : said);
-    frame.addressed = address !== null;
-    frame.mentioned = frame.addressed || this.mention.test(frame.text);
+    const { text, mentions } = readBbcode(decodeEntities(json.message));
+    const cut = code === 'LRP' ? 0 : this.leadingMentionLength(text, mentions);
+    frame.text = text.slice(cut);
+    frame.fullText = cut > 0 ? text : undefined;
+    frame.mentions = mentions
+      ?.filter(({ start }) => start >= cut)
+      .map(({ start, end }) => ({ start: start - cut, end: end - cut }));
+    frame.addressed = cut > 0;
+    frame.mentioned = frame.addressed || this.mention.test(text);
+  }
+
+  /** How much of the text is the bot's name and what sets it off, or 0 if the text does not start with the name. */
+  private leadingMentionLength(text: string, mentions?: TextRange[]): number {
+    const match = this.leadingMention.exec(text);
+    if (!match) return 0;
+    const nameStart = match[1]!.length;
+    const nameEnd = nameStart + match[2]!.length;
+    // A tag says where the name ends. Without one, a separator or the end of the text must follow it.
+    const tagged = mentions?.find(({ start }) => start === nameStart);
+    const isWholeName = tagged
+      ? tagged.end === nameEnd
+      : match[0].length > nameEnd || nameEnd === text.length;
+    return isWholeName ? match[0].length : 0;
   }
 
   /** `sender` is whoever acted, which for a kick or an appointment is not the frame's `character`. */

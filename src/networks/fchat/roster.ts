@@ -53,6 +53,13 @@ export class Roster {
     return room.ops.includes(this.spelling(name)) || this.globalOps.has(name.toLowerCase());
   }
 
+  /** Going offline is leaving every room, and the server sends no `LCH` for that. */
+  logOff(name: string): void {
+    const key = name.toLowerCase();
+    this.online.delete(key);
+    for (const room of this.rooms.values()) room.members.delete(key);
+  }
+
   clear(): void {
     this.rooms.clear();
     this.online.clear();
@@ -67,7 +74,10 @@ export class Roster {
       case 'STA':
         return this.setStatus(who, json);
       case 'FLN':
-        return this.logOff(who.toLowerCase());
+        return this.logOff(who);
+      case 'MSG':
+      case 'PRI':
+        return this.noteSpeaker(who, json.channel);
       case 'LIS':
         for (const [name, gender, status, message] of asArray(json.characters).map(asArray)) {
           this.logOn(asString(name), gender, status, asString(message));
@@ -102,10 +112,12 @@ export class Roster {
     character.statusMessage = decodeEntities(asString(json.statusmsg));
   }
 
-  /** No `LCH` follows: going offline is leaving every room. */
-  private logOff(key: string): void {
-    this.online.delete(key);
-    for (const room of this.rooms.values()) room.members.delete(key);
+  /** The server drops frames for a client that falls behind, so its lists may lack someone who then speaks. */
+  private noteSpeaker(name: string, roomId: unknown): void {
+    const key = name.toLowerCase();
+    if (!this.online.has(key)) this.logOn(name, '', 'online', '');
+    const members = typeof roomId === 'string' ? this.room(roomId)?.members : undefined;
+    if (members && members.size < MAX_CHARACTERS) members.set(key, name);
   }
 
   private updateRoom(id: string, code: string, json: Fields, who: string): void {

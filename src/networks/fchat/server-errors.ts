@@ -5,6 +5,7 @@ export const ERR = {
   syntax: 1,
   loginRefused: 4,
   tooSoon: 5,
+  offline: 6,
   ignored: 20,
   alreadyInRoom: 28,
 } as const;
@@ -13,7 +14,11 @@ export const ERR = {
 const FATAL_ERRORS = new Map([
   [2, 'The server is full. Start the bot again later.'],
   [9, 'The account is banned or timed out. Start the bot again once that has ended.'],
-  [30, 'Too many characters are connected from this address. Close one, then start the bot again.'],
+  [
+    30,
+    'Too many characters are connected from this address, and a dropped link counts towards that limit for a while. ' +
+      'Close one or wait a few minutes, then start the bot again.',
+  ],
   [31, 'The character logged in somewhere else. Close that chat or bot, then start this one again.'],
   [33, 'The server no longer accepts this way of logging in. Look for a newer Bulkhead.'],
   [39, 'The staff timed the bot out. Start it again once the time-out has ended.'],
@@ -25,14 +30,14 @@ const TEMPORARY_ERRORS = new Set([3, 4, 11, 62, -1, -4]);
 
 /** The remedy for each refusal of a join that trying again would not cure. */
 export const ROOM_REMEDIES = new Map([
-  [26, 'Name an official room by its name, and any other by its id ("ADH-…"), never by its title.'],
+  [
+    26,
+    'Name an official room by its name, and any other by its id ("ADH-…"), never by its title. A closed room ends when the server restarts.',
+  ],
   [44, "Ask one of the room's ops to invite the bot."],
   [48, "Ask one of the room's ops to lift the ban."],
   [73, 'A character can be in 75 rooms at most.'],
 ]);
-
-/** The server would not take the ticket, or the account has no such character. */
-export class LoginRefusedError extends Error {}
 
 export const describeError = (number: number, message: string): string =>
   `F-Chat said "${message}" (error ${number}).`;
@@ -48,5 +53,5 @@ export function linkFailure(number: number, message: string, loggedIn: boolean):
       `${said} It could not read the login: check "username", "bot_name", "bot_user_agent_name" and "bot_version".`,
     );
   }
-  return number === ERR.loginRefused ? new LoginRefusedError(said) : new Error(said);
+  return new Error(said);
 }

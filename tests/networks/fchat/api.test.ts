@@ -109,6 +109,40 @@ test("moderates a room, in the server's spelling", async () => {
   });
 });
 
+test('passes on what the server refuses a moderator', async () => {
+  const closed = { id: 'ADH-closed', closed: true, ops: ['Ada', 'Bulkhead'] };
+  const { server, api } = await loggedIn({ rooms: [closed] });
+  const status = async (call: Promise<unknown>) => (await failureOf(call)).status;
+  expect(await status(api.join(closed.id))).toBe(44);
+  server.setOps('Lobby', ['Ada', 'Bulkhead']);
+  expect(await status(api.kick('Lobby', 'Ada'))).toBe(21);
+  expect(await status(api.unban('Lobby', 'Mallory'))).toBe(42);
+  await api.ban('Lobby', 'Mallory');
+  expect(await status(api.ban('Lobby', 'mallory'))).toBe(41);
+  server.setOps('Lobby', ['Bulkhead']);
+  expect(await status(api.setOwner('Lobby', 'Nobody Here'))).toBe(6);
+});
+
+test('lists an op who became the owner once, and does not pretend to remove a rank', async () => {
+  const { server, api, sent } = await loggedIn();
+  server.setOps('Lobby', ['Bulkhead', 'Ada', 'Admin']);
+  await server.synced();
+  await expect(async () => api.removeOp('Lobby', 'Adda')).rejects.toThrow('Adda is not an op');
+  await expect(async () => api.removeOp('Lobby', 'bulkhead')).rejects.toThrow('owns that room');
+  expect(sent('COR')).toEqual([]);
+  await api.setOwner('Lobby', 'Ada');
+  expect(await api.ops('Lobby')).toEqual(['Ada', 'Admin']);
+});
+
+test('calls an endpoint that has a digit in its name', async () => {
+  const { server, clock, api } = await setUp();
+  await driven(clock, api.site('request-send2', { source_id: 1, target_id: 2 }));
+  expect(server.site.requests.at(-1)).toMatchObject({
+    endpoint: 'request-send2',
+    fields: { target_id: '2' },
+  });
+});
+
 test('sets its status', async () => {
   const { api } = await loggedIn();
   await api.setStatus('busy', 'Say !help');

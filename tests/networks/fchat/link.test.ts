@@ -2,7 +2,9 @@ import { once } from 'node:events';
 import { expect, test } from '@jest/globals';
 import { siteUrl } from '../../../src/networks/fchat/credentials.js';
 import { fchat } from '../../../src/networks/fchat/index.js';
+import { Link } from '../../../src/networks/link.js';
 import { FatalError } from '../../../src/util/errors.js';
+import { startAdapter } from '../../support/adapter.js';
 import { waitFor } from '../../support/wait.js';
 import { failureOf, loggedIn, setUp } from './harness.js';
 
@@ -62,6 +64,49 @@ test('stops when a fresh ticket is refused too', async () => {
   expect(server.site.requests).toHaveLength(2);
 });
 
+test('the link of a misspelt character ends with the fatal error, so the reconnect loop stops', async () => {
+  const { adapter, clock } = await setUp({}, { bot_name: 'Bulkhed' });
+  const causes = [];
+  for (const link of [new Link(clock), new Link(clock)]) {
+    await failureOf(adapter.connect(link));
+    causes.push(await link.ended);
+  }
+  expect(causes.map((cause) => cause instanceof FatalError)).toEqual([false, true]);
+});
+
+test('a character that has logged in before outlasts a failing login service, also after a restart', async () => {
+  const { server, clock, state } = await loggedIn();
+  server.drop();
+  server.clearRecords();
+  server.loginError = 4;
+  const { connect } = startAdapter(fchat, { ...server.credentials, bot_name: 'BULKHEAD' }, { clock, state });
+  for (let attempt = 0; attempt < 6; attempt++)
+    expect(await failureOf(connect())).not.toBeInstanceOf(FatalError);
+  server.loginError = undefined;
+  await connect();
+  expect(server.site.requests).toHaveLength(3);
+
+  const misspelt = startAdapter(fchat, { ...server.credentials, bot_name: 'Bulkhed' }, { clock, state });
+  await failureOf(misspelt.connect());
+  expect(await failureOf(misspelt.connect())).toBeInstanceOf(FatalError);
+});
+
+test('ERR 30 says that a dropped link still counts', async () => {
+  const { server, login } = await setUp();
+  server.loginError = 30;
+  expect((await failureOf(login())).message).toContain('a dropped link counts towards that limit');
+});
+
+test('a closed room is given up once a restart of the server has ended it', async () => {
+  const room = { id: 'ADH-closed', closed: true, ops: ['Bulkhead'] };
+  const { server, link, login, logged } = await loggedIn({ rooms: [room] }, { rooms: [room.id] });
+  expect(server.hasBot(room.id)).toBe(true);
+  server.restart();
+  await link.ended;
+  await login();
+  await waitFor(() => logged.some((line) => /error 26.*server restarts/.test(line)));
+});
+
 test('never tries a refused password again', async () => {
   const { server, login, api } = await setUp({}, { password: 'wrong-password' });
   const error = await failureOf(login());
@@ -113,17 +158,17 @@ test('answers PIN, never twice in ten seconds, and never unasked', async () => {
 });
 
 test('writes no PIN while it waits for a pong', async () => {
-  const { server, clock, write, sent } = await loggedIn();
-  server.goSilent();
-  const unanswered = failureOf(write({ user: 'Ada' }, 'hi'));
-  await server.synced();
-  for (const { session } of server.world.connected) session!.silent = false;
+  const { server, write, received } = await loggedIn();
+  server.clearRecords();
+  const resume = server.stall();
+  const sending = write({ user: 'Ada' }, 'hi');
   server.push('PIN');
-  await server.synced();
-  expect(sent('PIN')).toHaveLength(0);
-  await clock.advance(15_000);
-  await unanswered;
-  await waitFor(() => sent('PIN').length === 1);
+  await waitFor(() => received.some(({ code }) => code === 'PIN'));
+  // A PIN written now would share a read with the ping, and the server would never get to it.
+  resume();
+  await sending;
+  await waitFor(() => server.received.length === 2);
+  expect(server.received.map(({ code }) => code)).toEqual(['PRI', 'PIN']);
 });
 
 test('gives up on a link that has been silent for 90 s', async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { plainText } from '../../../src/networks/fchat/bbcode.js';
-import { loggedIn } from './harness.js';
+import { loggedIn, setUp } from './harness.js';
 import { framesTo, recording } from './recordings.js';
 
 const TEA = 'ADH-d351607bc439824b236f';
@@ -92,6 +92,9 @@ test('tells being addressed from being mentioned', async () => {
     '@Test Bot, roll',
     '[user]Test Bot[/user] roll',
     '[ICON]test bot[/icon]:roll',
+    '[user]Test Bot[/user]roll',
+    '[color=red]Test Bot, roll[/color]',
+    '[b][user]Test Bot[/user][/b] roll',
   ];
   const mentions = [
     'ask Test Bot.',
@@ -110,6 +113,53 @@ test('tells being addressed from being mentioned', async () => {
   ]);
 });
 
+test('keeps the whole line, and says where the mentions stand in what is left of it', async () => {
+  const { server, received } = await loggedIn({ botName: 'Test Bot' });
+  const text =
+    '[user]Test Bot[/user]: ban [b][icon]A & B[/icon][/b] from [channel]Tea Room[/channel], [user]C D';
+  server.say({ from: 'Ada', room: 'Lobby', text });
+  await server.synced();
+  const [frame] = received;
+  expect(frame!.fullText).toBe('Test Bot: ban A & B from Tea Room, C D');
+  expect(frame!.mentions!.map(({ start, end }) => frame!.text!.slice(start, end))).toEqual([
+    'A & B',
+    'Tea Room',
+    'C D',
+  ]);
+});
+
+test("honours the account's ignore list, and tells a private sender once a minute", async () => {
+  const { server, clock, login, received, raw, send, sent } = await setUp();
+  server.world.ignored.add('ada');
+  await login();
+  const heardFrom = async (from: string) => {
+    received.length = 0;
+    server.say({ from, room: 'Lobby', text: 'hi' });
+    server.say({ from, text: 'hi' });
+    server.say({ from, text: 'again' });
+    server.act(from, 'LRP', { channel: 'Lobby', message: 'ad' });
+    server.act(from, 'RLL', { channel: 'Lobby', dice: '1d6' });
+    server.act(from, 'TPN', { character: 'Bulkhead', status: 'typing' });
+    await server.synced();
+    await send([]);
+    return received.length;
+  };
+  expect([await heardFrom('Ada'), await heardFrom('Admin')]).toEqual([0, 6]);
+  expect(sent('IGN')).toEqual([{ action: 'notify', character: 'Ada' }]);
+  await clock.advance(60_000, () => server.synced());
+  await heardFrom('Ada');
+  expect(sent('IGN')).toHaveLength(2);
+
+  await raw('IGN', { action: 'add', character: 'ADMIN' });
+  await raw('IGN', { action: 'delete', character: 'Ada' });
+  expect([await heardFrom('Ada'), await heardFrom('Admin')]).toEqual([6, 0]);
+
+  server.drop();
+  server.world.ignored.clear();
+  await login();
+  expect(await heardFrom('Admin')).toBe(6);
+});
+
 test("the bot's message to itself reaches no module", async () => {
   const { write, received, server } = await loggedIn();
   await write({ user: 'bulkhead' }, '!echo again');
@@ -124,6 +174,8 @@ test.each([
     'here (https://example.org) https://example.org',
   ],
   ['[session=Tea]ADH-1[/session] [eicon]wave[/eicon]', 'ADH-1 :wave:'],
+  ['[color=red]!echo two', '!echo two'],
+  ['[b][i]!echo [sub]a [url=https://example.org]b', '!echo a b (https://example.org)'],
   ['[noparse][b]x[/b][/noparse]', '[b]x[/b]'],
   ['list[i] [/b] [spam]x[/spam] [[b]x[/b]]', 'list[i] [/b] [spam]x[/spam] [x]'],
 ])('the plain text of %s', (bbcode, text) => {

@@ -13,6 +13,12 @@ test.each([
   [' /warn all', '\u200b /warn all'],
   [rich`${bold(['a', italic('b')])}${strike('c')}${code('[d]')}`, '[b]a[i]b[/i][/b][s]c[/s]［d］'],
   [bold('see https://example.org'), '[b]see https://example.org [/b]'],
+  [bold(markup('https://a.example/x')), '[b]https://a.example/x [/b]'],
+  [rich`${markup('https://a.example/')}${'x'}${mentionOf('Ada')}`, 'https://a.example/x [user]Ada[/user]'],
+  [rich`${markup('[u]x[/u] https://a.example')}${italic('y')}`, '[u]x[/u] https://a.example [i]y[/i]'],
+  [markup('[u]https://a.example'), '[u]https://a.example [/u]'],
+  [bold(markup('[url]https://a.example[/url]')), '[b][url]https://a.example[/url][/b]'],
+  [rich`${markup('[url]')}${'https://a.example'}${markup('[/url]')}`, '[url]https://a.example[/url]'],
   [link('https://example.org/?a[]=1'), '[url]https://example.org/?a%5B%5D=1[/url]'],
   [
     link('https://example.org', '[/url] http://b.c'),
@@ -44,6 +50,11 @@ test('markup that is cut is closed, and opened again in the next part', () => {
     '[color=red]one two [/color]',
     '[color=red][user]Ada Wren[/user][/color] end',
   ]);
+});
+
+test('markup that would take long to split is refused, and a huge tag is not repeated in each part', () => {
+  expect(() => parts(markup('[b]'.repeat(100_000)))).toThrow('Send less at once');
+  expect(parts(markup(`[color=${'x'.repeat(4000)}]${'word '.repeat(1000)}`))).toHaveLength(3);
 });
 
 const hostile = fc

@@ -94,19 +94,50 @@ test.each([
   await raw(code, json);
 });
 
-test('without a pong the fate is unknown, and with no link it is certain', async () => {
+test('a missed pong ends the link, so only the message in flight is in doubt', async () => {
+  const { server, clock, write, link, login } = await loggedIn();
+  const resume = server.stall();
+  const [first, ...queued] = ['m0', 'm1', 'm2'].map((text) => failureOf(write({ user: 'Ada' }, text)));
+  await clock.advance(15_000);
+  expect(link.signal.reason?.message).toContain('did not answer');
+  expect((await first).constructor).toBe(Error);
+  expect((await first).message).toContain('may not have received it');
+  for (const failure of queued) expect(await failure).toBeInstanceOf(RetryError);
+
+  resume();
+  await waitFor(() => !server.hasBot());
+  await login();
+  for (const text of ['m1', 'm2']) await write({ user: 'Ada' }, text);
+  expect(server.spoken.map(({ text }) => text)).toEqual(['m0', 'm1', 'm2']);
+});
+
+test('a message that the end of the link cuts off is in doubt, and with no link it is certainly unsent', async () => {
   const { server, clock, write, link } = await loggedIn();
   server.goSilent();
-  const unanswered = failureOf(write({ user: 'Ada' }, 'one'));
-  await clock.advance(15_000);
-  const cutOff = failureOf(write({ user: 'Ada' }, 'two'));
+  const cutOff = failureOf(write({ user: 'Ada' }, 'one'));
   await clock.advance(1);
   link.fail(new RetryError('Come back later.', 1000));
-  for (const error of [await unanswered, await cutOff]) {
-    expect(error.constructor).toBe(Error);
-    expect(error.message).toContain('may not have received it');
-  }
-  expect(await failureOf(write({ user: 'Ada' }, 'three'))).toBeInstanceOf(RetryError);
+  expect((await cutOff).constructor).toBe(Error);
+  expect((await cutOff).message).toContain('may not have received it');
+  expect(await failureOf(write({ user: 'Ada' }, 'two'))).toBeInstanceOf(RetryError);
+});
+
+test('knows who would see a message, even where frames were lost', async () => {
+  const { server, adapter, write } = await loggedIn();
+  const presence = async (name: string) => {
+    await server.synced();
+    return [adapter.isPresent!(name), adapter.isPresent!(name, 'lobby')];
+  };
+  expect(await presence('ada')).toEqual([true, true]);
+  server.act('Ada', 'LCH', { channel: 'Lobby' });
+  expect(await presence('ada')).toEqual([true, false]);
+  server.takeOffline('Ada');
+  expect(await presence('ada')).toEqual([false, false]);
+
+  server.push('MSG {"character":"Unlisted","channel":"Lobby","message":"hi"}');
+  expect(await presence('unlisted')).toEqual([true, true]);
+  await failureOf(write({ user: 'Unlisted' }, 'hi'));
+  expect(await presence('unlisted')).toEqual([false, false]);
 });
 
 test('refuses at once what would cost the connection, or cannot be carried', async () => {

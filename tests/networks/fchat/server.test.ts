@@ -119,6 +119,22 @@ test('a frame in the same packet behind a ping waits for more bytes', async () =
   expect(server.received.map(({ code }) => code)).toEqual(['UPT', 'PIN']);
 });
 
+test('stops reading at each ping, so a backlog comes out one command at a time', async () => {
+  const { server, connect } = await recordedServer();
+  const { socket, stream } = await connect('Test Bot');
+  server.clearRecords();
+  stream.cork();
+  for (const code of ['UPT', 'FRL', 'CHA']) {
+    socket.send(code);
+    socket.ping();
+  }
+  stream.uncork();
+  await once(socket, 'pong');
+  socket.send('ORS');
+  await once(socket, 'pong');
+  expect(server.received.map(({ code }) => code)).toEqual(['UPT', 'FRL']);
+});
+
 test('drops a client that sends PIN twice in ten seconds, or never', async () => {
   const { clock, connect } = await recordedServer();
   const eager = await connect('Test Bot');

@@ -45,10 +45,21 @@ const handlers: Handlers = {
   },
   IGN(request) {
     const action = request.choice('action', ['add', 'delete', 'notify', 'list']);
-    if (action === 'list') return request.reply('IGN', { action, characters: [] });
-    if (action !== 'notify') return request.reply('IGN', { action, character: request.text('character') });
-    const message = `${request.actor.name} does not wish to receive messages from you.`;
-    request.character().session?.send('ERR', { number: 20, message });
+    // A simulated character has an account of its own, whose list is not kept.
+    const ignored = request.actor.session ? request.world.ignored : new Set<string>();
+    if (action === 'list') return request.reply('IGN', { action, characters: [...ignored] });
+    const character = request.text('character');
+    const key = character.toLowerCase();
+    if (action === 'notify') {
+      const message = `${request.actor.name} does not wish to receive messages from you.`;
+      return request.world.characters.get(key)?.session?.send('ERR', { number: 20, message });
+    }
+    if (action === 'delete' && character === '*') {
+      ignored.clear();
+      return request.reply('IGN', { action: 'init', characters: [] });
+    }
+    ignored[action === 'add' ? 'add' : 'delete'](key);
+    request.reply('IGN', { action, character });
   },
   PRO: (request) => describe(request, 'PRD'),
   KIN: (request) => describe(request, 'KID'),

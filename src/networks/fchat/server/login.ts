@@ -27,6 +27,7 @@ export function logIn(world: World, site: SiteServer, session: Session, json: Fi
   session.send('VAR', { variable: 'icon_blacklist', value: [] });
   session.send('HLO', { message: 'Welcome. This F-Chat server runs on your own machine.' });
   session.sendRaw(withFloat('CON', { count: world.characters.size }));
+  if (world.ignored.size > 0) session.send('IGN', { action: 'init', characters: [...world.ignored] });
   session.send('ADL', { ops: [] });
   const online = [...world.characters.values()].map((one) => [one.name, 'None', one.status, one.statusmsg]);
   for (let start = 0; start < online.length; start += NAMES_PER_FRAME) {

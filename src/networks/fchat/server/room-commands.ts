@@ -15,8 +15,9 @@ export const roomCommands: Handlers = {
     const room = request.room();
     const key = actor.name.toLowerCase();
     if (room.members.has(actor)) throw new Refusal(28);
+    const isOwner = room.ops[0] === actor.name;
     if (room.banned.has(key)) throw new Refusal(48);
-    if (room.closed && !room.invited.has(key) && !room.ops.includes(actor.name)) throw new Refusal(44);
+    if (room.closed && !room.invited.has(key) && !isOwner) throw new Refusal(44);
     const joined = [...world.rooms.values()].filter(({ members }) => members.has(actor));
     if (joined.length >= MAX_ROOMS) throw new Refusal(73);
     world.join(actor, room);
@@ -24,6 +25,7 @@ export const roomCommands: Handlers = {
   LCH(request) {
     const room = request.room();
     if (room.members.has(request.actor)) request.world.leave(request.actor, room);
+    else request.reply('LCH', { character: request.actor.name, channel: request.text('channel') });
   },
   CCR(request) {
     const { world, actor } = request;
@@ -58,23 +60,23 @@ export const roomCommands: Handlers = {
   },
   CKU(request) {
     if (!request.roomAs('op').members.has(request.character())) throw new Refusal(49);
+    refuseIfOwner(request);
     removeFromRoom(request, 'CKU');
   },
   CBU(request) {
-    request.roomAs('op').banned.add(request.text('character').toLowerCase());
+    addBan(request);
     removeFromRoom(request, 'CBU');
   },
   CTU(request) {
     const { banned } = request.roomAs('op');
-    const key = request.text('character').toLowerCase();
     const length = Number(request.json.length);
     if (!(length >= 1)) throw new Refusal(1);
-    banned.add(key);
+    const key = addBan(request);
     setTimeout(() => banned.delete(key), Math.min(length * 60_000, 2 ** 31 - 1)).unref();
     removeFromRoom(request, 'CTU', { length });
   },
   CUB(request) {
-    request.roomAs('op').banned.delete(request.text('character').toLowerCase());
+    if (!request.roomAs('op').banned.delete(request.text('character').toLowerCase())) throw new Refusal(42);
   },
   CDS(request) {
     const room = request.roomAs('op');
@@ -95,16 +97,17 @@ export const roomCommands: Handlers = {
   COR(request) {
     const room = request.roomAs('owner');
     const character = request.text('character');
-    if (room.ops.indexOf(character) < 1) return;
-    room.ops = room.ops.filter((name) => name !== character);
+    if (!room.ops.includes(character, 1)) return;
+    room.ops = room.ops.filter((name, place) => place === 0 || name !== character);
     tellRoom(request, 'COL', { oplist: room.ops });
     tellRoom(request, 'COR', { character });
   },
   CSO(request) {
     const room = request.roomAs('owner');
     room.ops[0] = request.character().name;
-    tellRoom(request, 'CSO', { character: room.ops[0] });
     tellRoom(request, 'COL', { oplist: room.ops });
+    tellRoom(request, 'CSO', { character: room.ops[0] });
+    tellRoom(request, 'COA', { character: room.ops[0] });
   },
   RMO(request) {
     const room = request.roomAs('owner');
@@ -120,6 +123,20 @@ export const roomCommands: Handlers = {
     request.world.rooms.delete(room.id.toLowerCase());
   },
 };
+
+function refuseIfOwner(request: Request): void {
+  if (request.room().ops[0]?.toLowerCase() === request.text('character').toLowerCase()) throw new Refusal(21);
+}
+
+/** Returns the name as it stands in the ban list. */
+function addBan(request: Request): string {
+  const { banned } = request.roomAs('op');
+  const key = request.text('character').toLowerCase();
+  refuseIfOwner(request);
+  if (banned.has(key)) throw new Refusal(41);
+  banned.add(key);
+  return key;
+}
 
 function tellRoom(request: Request, code: string, json: object, after: object = {}): void {
   request.world.broadcast(code, { ...json, channel: request.text('channel'), ...after }, request.room());

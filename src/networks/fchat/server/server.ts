@@ -182,6 +182,19 @@ export class FChatServer extends EventEmitter<ServerEvents> {
     for (const session of this.sessions) session.silent = true;
   }
 
+  /** The server reads nothing from the present connections until the returned function is called. It still writes. */
+  stall(): () => void {
+    const sessions = [...this.sessions];
+    for (const session of sessions) session.setStalled(true);
+    return () => sessions.forEach((session) => session.setStalled(false));
+  }
+
+  /** Cuts every connection and forgets the closed rooms, as a restart of the real server does. */
+  restart(): void {
+    this.drop();
+    for (const [key, room] of this.world.rooms) if (room.closed) this.world.rooms.delete(key);
+  }
+
   /** Resolves once every client has read all that was sent to it so far. */
   async synced(): Promise<void> {
     await Promise.all([...this.sessions].map((session) => session.synced()));

@@ -13,32 +13,25 @@ export class Session {
   silent = false;
   private cancelClosing?: () => void;
   private readonly lastUsed = new Map<string, number>();
-  private behindPing = false;
-  private readonly stalled: string[] = [];
+  /** Frames, as text, and pings, as their data, that have arrived but have not been looked at. */
+  private readonly unread: (string | Buffer)[] = [];
+  private stoppedAtPing = false;
   private syncs = 0;
 
   constructor(
     private readonly socket: WebSocket,
     private readonly stream: Duplex,
     private readonly clock: Clock,
-    onFrame: (raw: string) => void,
+    private readonly onFrame: (raw: string) => void,
   ) {
-    const take = (raw: string): void => {
-      if (!this.silent && !this.cancelClosing) onFrame(raw);
-    };
-    // A frame in the same read as a ping before it waits for the next read.
     stream.prependListener('data', () => {
-      this.behindPing = false;
-      this.stalled.splice(0).forEach(take);
+      this.stoppedAtPing = false;
+      this.read();
     });
-    socket.on('ping', (data) => {
-      this.behindPing = true;
-      if (!this.silent) socket.pong(data);
-    });
+    socket.on('ping', (data) => this.read(data));
     socket.on('message', (data: Buffer, binary) => {
       if (binary || data.length < 3) this.drop();
-      else if (this.behindPing) this.stalled.push(data.toString());
-      else take(data.toString());
+      else this.read(data.toString());
     });
     socket.on('error', () => this.drop());
     socket.on('close', () => this.cancelClosing?.());
@@ -66,6 +59,12 @@ export class Session {
     this.cancelClosing ??= this.clock.after(CLOSE_DELAY_MS, () => this.drop());
   }
 
+  /** While stalled, what the client sends piles up in the socket, as it does in a congested network. */
+  setStalled(stalled: boolean): void {
+    if (stalled) this.socket.pause();
+    else this.socket.resume();
+  }
+
   /** Closes the socket without a closing handshake, as the real server does. */
   drop(): void {
     this.socket.terminate();
@@ -91,6 +90,19 @@ export class Session {
       const onPong = (data: Buffer): void => (data.toString() === token ? finish() : undefined);
       this.socket.on('pong', onPong).on('close', finish).ping(token);
     });
+  }
+
+  /** The real server stops reading at each ping. What is behind the ping waits until more bytes arrive. */
+  private read(...arrived: (string | Buffer)[]): void {
+    this.unread.push(...arrived);
+    while (!this.stoppedAtPing && this.unread.length > 0) {
+      const next = this.unread.shift()!;
+      if (this.silent) continue;
+      if (typeof next !== 'string') {
+        this.stoppedAtPing = true;
+        this.socket.pong(next);
+      } else if (!this.cancelClosing) this.onFrame(next);
+    }
   }
 }
 

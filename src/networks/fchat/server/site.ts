@@ -53,7 +53,7 @@ export class SiteServer {
   }
 
   async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const path = /^\/json\/(?:(getApiTicket)|api\/([a-z-]+))\.php$/.exec(request.url ?? '');
+    const path = /^\/json\/(?:(getApiTicket)|api\/([a-z0-9-]+))\.php$/.exec(request.url ?? '');
     const endpoint = path?.[1] ?? path?.[2];
     const fields = Object.fromEntries(new URLSearchParams(await text(request)));
     if (endpoint) this.requests.push({ endpoint, fields, at: performance.now() });
@@ -100,6 +100,8 @@ export class SiteServer {
         return { friends: this.friends };
       case 'request-list':
         return { requests: this.friendRequests };
+      case 'request-send2':
+        return fields.source_id && fields.target_id ? {} : { error: 'Character not found.' };
       case 'request-accept':
       case 'request-deny':
         return this.answerFriendRequest(Number(fields.request_id), endpoint === 'request-accept');

@@ -43,6 +43,8 @@ export class World {
   readonly rooms = new Map<string, Room>();
   /** The characters that have a session. */
   readonly connected = new Set<Character>();
+  /** The ignore list of the clients' one account, in lower case. The server filters nobody by it. */
+  readonly ignored = new Set<string>();
   readonly started = new Date();
 
   constructor(
