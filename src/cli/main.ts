@@ -1,10 +1,14 @@
 // Each command's code is imported when it is wanted, so that the quick ones stay quick.
+import { discardOutput, flushOutput, unblockOutput } from '../logging/standard-output.js';
 import { codeOf, messageOf, SetupError } from '../util/errors.js';
 import { version } from '../util/package.js';
 import { HELP, readCommandLine, type CommandLine } from './command-line.js';
 import { CommandError, EXIT, UsageError } from './exit-status.js';
 import { chosenHome, findHome } from './home.js';
 import { printError, print } from './output.js';
+
+/** With the daemon's own time to stop, this keeps an exit within eight seconds. */
+const FLUSH_TIMEOUT_MS = 300;
 
 /** Gives the exit status. */
 export async function main(args: string[]): Promise<number> {
@@ -14,6 +18,9 @@ export async function main(args: string[]): Promise<number> {
     return (await runCommand(readCommandLine(args))) ?? EXIT.ok;
   } catch (error) {
     return report(error);
+  } finally {
+    await flushOutput(FLUSH_TIMEOUT_MS);
+    discardOutput();
   }
 }
 
@@ -39,6 +46,7 @@ async function runCommand({ command, operand, home, json }: CommandLine): Promis
       return (await import('./remote.js')).changeModule(findHome(home), command, operand!);
     default:
       exitOnEarlySignal();
+      unblockOutput();
       return (await import('./run.js')).run(findHome(home), command);
   }
 }

@@ -3,6 +3,7 @@ import { clearLine, createInterface, cursorTo, type Interface } from 'node:readl
 import { parseAccount } from '../config/index.js';
 import type { Settings } from '../config/types.js';
 import { Daemon, type DaemonOptions } from '../daemon/daemon.js';
+import { flushOutput } from '../logging/standard-output.js';
 import { networks } from '../networks/index.js';
 import type { SandboxServer } from '../networks/sandbox-server.js';
 import { settlesWithin, sleep, systemClock } from '../util/clock.js';
@@ -13,6 +14,8 @@ const DEMO_COMMANDS = ['help', 'echo Hello from the sandbox', 'roll 2d6'];
 const LINE_TIMEOUT_MS = 10_000;
 /** How long leaving the terminal waits for answers that are on their way. */
 const QUIT_TIMEOUT_MS = 3000;
+/** How long a slow reader gets to take the last answers. */
+const READER_TIMEOUT_MS = 3000;
 
 type SandboxOptions = Pick<DaemonOptions, 'home' | 'env' | 'dataFolder' | 'logFolder' | 'secrets'>;
 
@@ -59,6 +62,7 @@ export class Sandbox {
     await this.daemon.start();
     await this.server.botPresent;
     if (!this.stopped) await (process.stdin.isTTY ? this.chat() : this.readPipedInput());
+    await flushOutput(READER_TIMEOUT_MS);
   }
 
   private async chat(): Promise<void> {
