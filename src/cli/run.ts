@@ -19,8 +19,10 @@ export function run(home: string, command: 'run' | 'sandbox' | undefined): Promi
 async function runBot(home: string): Promise<number> {
   const env = readEnvironment(home);
   const folders = { dataFolder: dataFolders(home).bot, logFolder: join(home, 'logs') };
-  const daemon = new Daemon({ home, env, ...folders, ...loadCredentials(home, env) });
+  const { accounts, secrets, warning } = loadCredentials(home, env);
+  const daemon = new Daemon({ home, env, ...folders, accounts, secrets });
   daemon.log.info(`Bulkhead ${version} is starting in ${home}.`);
+  if (warning) daemon.log.warn(warning);
   return runUntilStopped(daemon, async () => {
     await serveControl(daemon);
     await serveHttp(daemon);

@@ -39,7 +39,7 @@ const defaultMessage: z.core.$ZodErrorMap = (issue) => {
 const unitOf = (origin: string): string =>
   origin === 'string' ? ' characters long' : origin === 'array' ? ' items long' : '';
 
-const valueAt = (root: unknown, path: Path): unknown =>
+export const valueAt = (root: unknown, path: Path): unknown =>
   path.reduce((value, key) => (value as Record<string, unknown> | null | undefined)?.[key], root);
 
 /**
@@ -127,7 +127,8 @@ function schemaAt(root: z.ZodType, path: Path): z.ZodType | undefined {
 }
 
 function unwrapped(schema: z.ZodType | undefined): z.ZodType | undefined {
-  const inner = asRecord(schema?.def).innerType as z.ZodType | undefined;
+  const def = asRecord(schema?.def);
+  const inner = (def.innerType ?? def.in) as z.ZodType | undefined;
   return inner ? unwrapped(inner) : schema;
 }
 

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { networks } from '../networks/index.js';
 import { SetupError } from '../util/errors.js';
 import { isRecord } from '../util/json.js';
 import { didYouMean, nearest } from '../util/nearest.js';
@@ -8,6 +9,7 @@ import { accountName, checkAccount, secretsOf } from './account.js';
 import { check } from './check.js';
 import { ConfigDocument } from './document.js';
 import type { Environment } from './environment.js';
+import { importAccounts, type AccountEntry } from './imported.js';
 import type { AccountConfig } from './types.js';
 
 const FILE_NAMES = ['credentials.json', 'bot_credentials.txt'];
@@ -20,12 +22,13 @@ export function findCredentialsFile(home: string): string | undefined {
 export function loadCredentials(
   home: string,
   env: Environment,
-): { accounts: AccountConfig[]; secrets: string[] } {
+): { accounts: AccountConfig[]; secrets: string[]; warning?: string } {
   const file = findCredentialsFile(home);
   const document = file && ConfigDocument.read(file, env);
   if (!document) throw new SetupError(explainMissing(home));
-  const accounts = document.accept(checkAccounts(document));
-  return { accounts, secrets: [...new Set(accounts.flatMap(secretsOf))] };
+  const { accounts: checked, warning } = checkFile(document);
+  const accounts = document.accept(checked);
+  return { accounts, secrets: [...new Set(accounts.flatMap(secretsOf))], ...(warning && { warning }) };
 }
 
 function explainMissing(home: string): string {
@@ -33,6 +36,17 @@ function explainMissing(home: string): string {
     ? 'Rename credentials.json.txt to credentials.json: Notepad adds the ".txt", and Windows may hide it.'
     : 'Copy credentials.example.json to credentials.json and fill it in, or name another folder with --home.';
   return `There is no credentials.json in ${home}. ${remedy}`;
+}
+
+function checkFile(document: ConfigDocument): { accounts?: AccountConfig[]; warning?: string } {
+  const { value } = document;
+  const isOwnFormat = 'accounts' in value || 'network' in value;
+  const network = isOwnFormat ? undefined : networks.find(({ importer }) => importer?.recognizes(value));
+  if (!network) return { accounts: checkAccounts(document) };
+  const imported = importAccounts(document, network.name, network.importer!);
+  return imported
+    ? { accounts: checkNamedAccounts(document, imported.entries), warning: imported.warning }
+    : {};
 }
 
 function checkAccounts(document: ConfigDocument): AccountConfig[] | undefined {
@@ -46,20 +60,27 @@ function checkAccounts(document: ConfigDocument): AccountConfig[] | undefined {
   }
   for (const key of Object.keys(beside))
     document.report([key], 'cannot stand beside "accounts". Move it into an account, or remove it');
-  if (isRecord(accounts) && Object.keys(accounts).length > 0) return checkNamedAccounts(document, accounts);
+  if (isRecord(accounts) && Object.keys(accounts).length > 0) {
+    const entries = Object.entries(accounts).map(([name, value]) => ({
+      name,
+      path: ['accounts', name],
+      value,
+    }));
+    return checkNamedAccounts(document, entries);
+  }
   document.report(['accounts'], 'must name at least one account, like this: { "main": { … } }');
   return undefined;
 }
 
-function checkNamedAccounts(document: ConfigDocument, named: Record<string, unknown>): AccountConfig[] {
+function checkNamedAccounts(document: ConfigDocument, entries: AccountEntry[]): AccountConfig[] {
   const accounts: AccountConfig[] = [];
-  const folders = new Set<string>();
-  for (const [name, value] of Object.entries(named)) {
-    const path = ['accounts', name];
+  const names = new Map<string, string>();
+  for (const { name, path, value } of entries) {
     const validName = check(document, path, name, accountName);
-    if (folders.has(name.toLowerCase()))
-      document.report(path, "differs from another account's name only in case. Rename one");
-    folders.add(name.toLowerCase());
+    const earlier = names.get(name.toLowerCase());
+    if (earlier === name) document.report(path, 'has the same name as another account. Rename one');
+    else if (earlier) document.report(path, "differs from another account's name only in case. Rename one");
+    names.set(name.toLowerCase(), name);
 
     const account = checkAccount(document, path, value, name);
     if (!account || !validName) continue;

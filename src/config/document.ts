@@ -21,7 +21,10 @@ interface Origin {
 }
 
 export class ConfigDocument {
+  /** The values that came from environment variables. */
+  readonly variables: { path: Path; variable: string; value: string }[] = [];
   readonly #origins = new Map<string, Origin>();
+  readonly #aliases = new Map<string, Path>();
   readonly #problems: Problem[] = [];
 
   /** `name` is what messages call it. */
@@ -56,8 +59,14 @@ export class ConfigDocument {
     return this.#origins.get(JSON.stringify(path));
   }
 
+  /** Has problems with `path`, which is not in the file, reported under the key that its value was made from. */
+  alias(path: Path, source: Path): void {
+    this.#aliases.set(JSON.stringify(path), source);
+  }
+
   /** A key that is not in the file is reported on the line of the object that lacks it. */
-  report(path: Path, text: string): void {
+  report(given: Path, text: string): void {
+    const path = this.#aliases.get(JSON.stringify(given)) ?? given;
     const origin = this.originOf(path);
     if (origin?.reported) return;
     let line = origin?.line;
@@ -118,6 +127,7 @@ export class ConfigDocument {
       return refuse(`needs the variable ${variable}, which is not set. Add ${variable}=… to .env. ${hint}`);
     }
     origin.variable = variable;
+    if (variable !== undefined) this.variables.push({ path, variable, value });
     return PLACEHOLDER.test(value) ? refuse("is still the example's placeholder. Put in your own") : value;
   }
 }

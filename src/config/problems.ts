@@ -19,21 +19,23 @@ export const quoteAll = (words: readonly unknown[]): string =>
 
 /** One error for all of a file's problems, a line each, from the top of the file down. */
 export function configError(file: string, problems: readonly Problem[]): SetupError {
-  const lines = problems
+  const all = problems
     .toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))
-    .slice(0, MAX_PROBLEMS_SHOWN)
     .map(({ line, path, text }) => {
       const place = line === undefined ? file : `${file}, line ${line}`;
       const subject = path.length > 0 ? `"${keyName(path)}"` : line === undefined ? 'it' : 'this';
       return `${place}: ${subject} ${text.trimEnd().replace(/(?<![.?])$/, '.')}`;
     });
-  if (problems.length > MAX_PROBLEMS_SHOWN)
-    lines.push(`${file}: and ${problems.length - MAX_PROBLEMS_SHOWN} more.`);
+  // Several accounts may draw on one wrong value.
+  const distinct = [...new Set(all)];
+  const lines = distinct.slice(0, MAX_PROBLEMS_SHOWN);
+  if (distinct.length > MAX_PROBLEMS_SHOWN)
+    lines.push(`${file}: and ${distinct.length - MAX_PROBLEMS_SHOWN} more.`);
   return new SetupError(lines.join('\n'));
 }
 
 /** Invisible characters are spelt out: they may be the mistake, and must not control a terminal. */
-function keyName(path: Path): string {
+export function keyName(path: Path): string {
   return path
     .map((key, depth) => (typeof key === 'number' ? `[${key}]` : (depth ? '.' : '') + key.slice(0, 80)))
     .join('')

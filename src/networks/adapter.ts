@@ -8,6 +8,7 @@ import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
 import type { Json } from '../util/json.js';
 import type { KeyValueState } from '../util/key-value-state.js';
+import type { ConfigImporter } from './config-importer.js';
 import type { Link } from './link.js';
 import type { NetworkProfile } from './profile.js';
 import type { SandboxServer } from './sandbox-server.js';
@@ -24,6 +25,8 @@ export interface Network<Credentials = unknown> extends Partial<NetworkProfile> 
   readonly secretKeys: readonly string[];
   /** A key that names a JSON file, and the schema that turns that file into further credentials. */
   readonly loginFile?: { key: string; schema: z.ZodType<Partial<Credentials>> };
+  /** Reads another framework's configuration file that was saved as `credentials.json`. */
+  readonly importer?: ConfigImporter;
   /** The least `send_interval` and `reconnect.first` that the network allows, in seconds. */
   floors?(credentials: Credentials): { sendInterval: number; reconnectFirst: number };
   create(credentials: Credentials, context: AdapterContext): Adapter;

@@ -9,7 +9,7 @@ export interface ConfigImporter {
   recognizes(file: Record<string, unknown>): boolean;
   /** Checks the file's shape and converts it. The accounts are then checked like any others. */
   readonly schema: z.ZodType<ImportedConfig>;
-  /** Starts the warning about unused keys, by saying how the file was read. */
+  /** Follows the file's name in the warning about unused keys, and says how the file was read. */
   readonly notice: string;
 }
 
@@ -26,6 +26,9 @@ export interface ImportedAccount {
   path: Path;
   /** The network's own keys. */
   credentials: Record<string, unknown>;
-  /** Where each of those keys came from, so that a mistake is reported under the key that the operator wrote. */
+  /**
+   * Where each of those keys came from, so that a mistake is reported under the key that the operator wrote.
+   * A nested key is written with dots.
+   */
   sources: Record<string, Path>;
 }
