@@ -8,6 +8,7 @@ import {
   readEnvironment,
 } from '../config/index.js';
 import type { Environment } from '../config/environment.js';
+import type { LoadedSettings } from '../config/settings.js';
 import type { Settings } from '../config/types.js';
 import { unknownNames } from '../daemon/settings-file.js';
 import { logTo } from '../logging/log.js';
@@ -30,7 +31,7 @@ export async function check(home: string): Promise<number> {
   if (read) {
     print('ok    settings');
     const secrets = [...read.secrets, ...credentialSecrets(home, env)];
-    faults.push(...(await checkModules(home, read.settings, accounts, env, secrets)));
+    faults.push(...(await checkModules(home, { ...read, secrets }, accounts, env)));
   } else print('skip  modules: they depend on the settings');
   if (faults.length === 0) print('No faults.');
   else
@@ -54,23 +55,29 @@ function collect<T>(faults: string[], read: () => T): T | undefined {
 function checkCredentials(home: string, env: Environment): string[] | undefined {
   const file = findCredentialsFile(home);
   if (!file) return void print('skip  credentials: there are none, so only the sandbox can run');
-  const names = loadCredentials(home, env).accounts.map(({ name }) => name);
+  const { accounts, warning } = loadCredentials(home, env);
+  const names = accounts.map(({ name }) => name);
   print(`ok    ${basename(file)}: ${names.join(', ')}`);
+  if (warning) print(`note  ${warning}`);
   return names;
 }
 
 async function checkModules(
   home: string,
-  settings: Settings,
+  { settings, secrets, moduleSecrets = [] }: LoadedSettings,
   accounts: string[] | undefined,
   env: Environment,
-  secrets: string[],
 ): Promise<string[]> {
   const { modules, problems } = findModules(join(home, 'modules'));
   if (modules.size === 0) print('skip  modules: there are none; "bulkhead init" adds the bundled ones');
   const isOn = (name: string): boolean => moduleConfig(settings, name).enabled;
   const wanted = [...modules].filter(([name]) => isOn(name));
-  const trials = await tryModules(wanted, { home, settings, secrets, env: moduleEnvironment(env, secrets) });
+  const trials = await tryModules(wanted, {
+    home,
+    settings,
+    secrets: [...secrets, ...moduleSecrets],
+    env: moduleEnvironment(env, secrets),
+  });
   for (const { name, fault } of trials) print(`${fault ? 'FAIL' : 'ok  '}  module ${name}`);
   for (const name of modules.keys())
     if (!isOn(name)) print(`skip  module ${name}: settings.json switches it off`);

@@ -7,6 +7,7 @@ import { DEFAULT_SETTINGS } from './defaults.js';
 import { ConfigDocument } from './document.js';
 import type { Environment } from './environment.js';
 import { prefixes, schemaKey, seconds } from './fields.js';
+import { moduleSecretsIn } from './module-secrets.js';
 import type { Settings } from './types.js';
 
 const limits = {
@@ -70,8 +71,16 @@ export const settingsSchema = z
   })
   .partial();
 
+export interface LoadedSettings {
+  settings: Settings;
+  /** These are masked in the logs and withheld from modules. */
+  secrets: string[];
+  /** These are masked in the logs, but modules need them. */
+  moduleSecrets?: string[];
+}
+
 /** A home without `settings.json` has the defaults. */
-export function loadSettings(home: string, env: Environment): { settings: Settings; secrets: string[] } {
+export function loadSettings(home: string, env: Environment): LoadedSettings {
   const document = ConfigDocument.read(join(home, 'settings.json'), env);
   const given = document?.accept(check(document, [], document.value, settingsSchema)) ?? {};
   const defaults = structuredClone(DEFAULT_SETTINGS);
@@ -83,5 +92,7 @@ export function loadSettings(home: string, env: Environment): { settings: Settin
     module_defaults: { ...defaults.module_defaults, ...given.module_defaults },
     modules: given.modules ?? defaults.modules,
   };
-  return { settings, secrets: settings.http.token === null ? [] : [settings.http.token] };
+  const secrets = settings.http.token === null ? [] : [settings.http.token];
+  const moduleSecrets = document ? moduleSecretsIn(document) : [];
+  return { settings, secrets, ...(moduleSecrets.length > 0 && { moduleSecrets }) };
 }

@@ -2,9 +2,11 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { moduleEnvironment } from '../config/index.js';
 import type { AccountConfig, Settings } from '../config/types.js';
+import { keepChatLogsPrivate } from '../logging/chat-logs.js';
 import { logFiles } from '../logging/files.js';
 import type { Logger } from '../logging/log.js';
 import { RootLogger } from '../logging/root-logger.js';
+import { onDroppedOutput } from '../logging/standard-output.js';
 import { terminalLine, wantsColour } from '../logging/terminal.js';
 import { throttled } from '../logging/throttled.js';
 import { DAEMON } from '../routing/router.js';
@@ -18,8 +20,6 @@ import { Engine } from './engine.js';
 import { SettingsFile, unknownNames } from './settings-file.js';
 
 const STOP_TIMEOUT_MS = 7300;
-/** A terminal that nobody reads must not fill the daemon's memory. */
-const TERMINAL_BACKLOG = 1024 * 1024;
 
 export interface DaemonOptions {
   home: string;
@@ -55,7 +55,7 @@ export class Daemon {
     this.settingsFile = new SettingsFile(home, env);
     const read = this.settingsFile.read();
     const secrets = [...options.secrets, ...read.secrets];
-    this.rootLogger.secrets.addConfigured(secrets);
+    this.rootLogger.secrets.addConfigured([...secrets, ...(read.moduleSecrets ?? [])]);
     this.rootLogger.level = read.settings.log_level;
     this.unlock = lockDataFolder(dataFolder);
     const stopPrinting = this.openLogs();
@@ -78,6 +78,7 @@ export class Daemon {
       this.log.error(messageOf(error));
       throw error;
     }
+    this.onStop(keepChatLogsPrivate(join(home, 'logs', 'chat'), this.log));
     this.watcher = new Watcher(modulesFolder, () => this.applyChanges(), this.log);
     this.watcher.alsoWatch([this.settingsFile.path]);
   }
@@ -105,10 +106,10 @@ export class Daemon {
   }
 
   private applyChanges(): void {
-    this.settingsFile.check(this.log, ({ settings, secrets }) => {
+    this.settingsFile.check(this.log, ({ settings, secrets, moduleSecrets = [] }) => {
+      this.rootLogger.secrets.addConfigured([...secrets, ...moduleSecrets]);
       const adjusted = this.options.adjustSettings?.(settings) ?? settings;
       if (isDeepStrictEqual(adjusted, this.engine.settings)) return;
-      this.rootLogger.secrets.addConfigured(secrets);
       this.rootLogger.level = settings.log_level;
       this.engine.settings = adjusted;
       this.log.info('The new settings apply.');
@@ -131,7 +132,7 @@ export class Daemon {
     const colour = wantsColour(process.stderr);
     const print = (line: string): void => {
       if (this.options.print) this.options.print(line);
-      else if (process.stderr.writableLength < TERMINAL_BACKLOG) process.stderr.write(line);
+      else process.stderr.write(line);
     };
     const onWriteError = throttled((message) => {
       print(
@@ -139,6 +140,7 @@ export class Daemon {
       );
     }, 60_000);
     this.rootLogger.listen(logFiles(this.options.logFolder, onWriteError));
+    onDroppedOutput(this.log.warn);
     return this.rootLogger.listen((entry) => print(terminalLine(entry, colour)));
   }
 

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { loadSettings } from '../config/index.js';
+import type { LoadedSettings } from '../config/settings.js';
 import type { Settings } from '../config/types.js';
 import type { Logger } from '../logging/log.js';
 import { fingerprintOf } from '../supervisor/discovery.js';
@@ -24,12 +25,12 @@ export class SettingsFile {
   }
 
   /** Throws a `SetupError` if it is wrong. */
-  read(): { settings: Settings; secrets: string[] } {
+  read(): LoadedSettings {
     return loadSettings(this.home, this.env);
   }
 
   /** Calls `apply` if the file has changed and is good. */
-  check(log: Logger, apply: (read: { settings: Settings; secrets: string[] }) => void): void {
+  check(log: Logger, apply: (read: LoadedSettings) => void): void {
     const fingerprint = fingerprintOf(this.path);
     if (fingerprint === this.fingerprint) return;
     this.fingerprint = fingerprint;

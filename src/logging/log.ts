@@ -18,6 +18,8 @@ export interface LogEntry {
 
 /** Makes a logger for each source, and knows the secrets that all of them must mask. */
 export interface LogFactory {
+  /** The most detailed level that is written. */
+  readonly level: LogLevel;
   for(source: string): Logger;
   /** Keeps a ticket or token that was received at run time out of every log. */
   addSecret(value: string): void;

@@ -34,6 +34,7 @@ function patternFor(secrets: string[]): RegExp {
   const spellings = secrets.flatMap((secret) => [
     secret,
     encodeURIComponent(secret.toWellFormed()),
+    encodeURI(secret.toWellFormed()),
     new URLSearchParams({ s: secret }).toString().slice(2),
     JSON.stringify(secret).slice(1, -1),
   ]);
