@@ -9,6 +9,7 @@ import type { LogFactory } from '../logging/log.js';
 import type { Inbound } from '../networks/adapter.js';
 import { batchOf, packDetails, type Envelope } from '../protocol/envelope.js';
 import type { Receipt } from '../protocol/receipt.js';
+import { retryWhileLocked } from '../storage/storage.js';
 import type { Clock } from '../util/clock.js';
 import { messageOf } from '../util/errors.js';
 import { didYouMean } from '../util/nearest.js';
@@ -147,21 +148,21 @@ export class Router {
     }
     if (!registration && frame.chat.direct && line.prefix) {
       const meant = this.commands.suggest(name, account.name, asker);
-      if (meant) this.reply(account, frame, didYouMean(line.prefix + meant, String));
+      if (meant) void this.reply(account, frame, didYouMean(line.prefix + meant, String));
     }
     return registration !== undefined;
   }
 
-  private reply(account: Account, { id, sender, chat, replyContext }: ChatFrame, text: string): void {
+  private async reply(
+    account: Account,
+    { id, sender, chat, replyContext }: ChatFrame,
+    text: string,
+  ): Promise<void> {
     try {
       const inReplyTo = { id, sender, context: replyContext };
       const parts = account.adapter.compose({ target: { chat }, spans: [{ text }], files: [], inReplyTo });
-      void account.post({
-        module: DAEMON,
-        orderingKey: chat.id,
-        parts,
-        onPart: this.trackReply(account, sender.id, id),
-      });
+      const onPart = this.trackReply(account, sender.id, id);
+      await retryWhileLocked(() => account.post({ module: DAEMON, orderingKey: chat.id, parts, onPart }));
     } catch (error) {
       this.logs.for(DAEMON).debug(`Could not suggest a command: ${messageOf(error)}`);
     }

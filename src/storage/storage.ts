@@ -89,8 +89,10 @@ export class Storage {
   }
 
   transaction<T>(work: () => T): T {
-    this.checkUnlocked();
-    return this.guard(() => this.atomically(work) as T);
+    return this.guard(() => {
+      this.checkUnlocked();
+      return this.atomically(work) as T;
+    });
   }
 
   /** For work that the bot can go on without: a storage failure gives `undefined`. */
@@ -165,7 +167,7 @@ export class Storage {
 
   /** Only `retry` ends a lock, so that no new write overtakes those that wait. */
   private checkUnlocked(): void {
-    if (this.lock?.timedOut && this.database.open) this.retry();
+    if (this.lock?.timedOut) this.retry();
     if (this.lock) throw this.lockError();
   }
 
