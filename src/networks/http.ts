@@ -1,11 +1,19 @@
 import { codeOf } from '../util/errors.js';
 import { asRecord, parseJson } from '../util/json.js';
 import { version } from '../util/package.js';
+import { endpointOf } from './endpoint.js';
+import { proxyFor } from './proxy.js';
 
 export const USER_AGENT = `Bulkhead/${version} (bulkhead-bot)`;
 
-const MOST_REDIRECTS = 5;
-const NEVER_CONNECTED = new Set(['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'UND_ERR_CONNECT_TIMEOUT']);
+const MAX_REDIRECTS = 5;
+const NEVER_CONNECTED = new Set([
+  'ECONNREFUSED',
+  'ENOTFOUND',
+  'EAI_AGAIN',
+  'UND_ERR_CONNECT_TIMEOUT',
+  'ERR_PROXY',
+]);
 
 export interface HttpRequest {
   method?: string;
@@ -29,39 +37,46 @@ export interface HttpResponse {
   json(): unknown;
 }
 
-/** `fetch` with a deadline and a size limit. Only a GET follows redirects, since a body may hold a password. */
+/** `fetch` with a deadline and a size limit, through the proxy if one is set. */
 export async function httpRequest(url: string | URL, request: HttpRequest = {}): Promise<HttpResponse> {
-  const { method = 'GET', timeout = 30_000, maxBytes = 32 * 1024 * 1024 } = request;
-  const first = new URL(url);
+  const { timeout = 30_000, maxBytes = 32 * 1024 * 1024 } = request;
+  const { host } = new URL(url);
   const controller = new AbortController();
   const abort = (): void => controller.abort(request.signal?.reason);
   const timer = setTimeout(() => {
-    controller.abort(new Error(`${first.host} gave no answer within ${timeout / 1000} s`));
+    controller.abort(new Error(`${host} gave no answer within ${timeout / 1000} s`));
   }, timeout);
   request.signal?.addEventListener('abort', abort);
   try {
     request.signal?.throwIfAborted();
-    for (let target = first, hops = 0; ; hops++) {
-      const secrets = target.origin === first.origin ? request.secretHeaders : undefined;
-      const response = await fetch(target, {
-        method,
-        headers: { 'User-Agent': USER_AGENT, ...request.headers, ...secrets },
-        body: request.body,
-        redirect: 'manual',
-        signal: controller.signal,
-      });
-      const { status, ok, headers } = response;
-      const location = status >= 300 && status < 400 ? headers.get('location') : null;
-      if (location === null || method !== 'GET' || hops === MOST_REDIRECTS) {
-        const bytes = await readBody(response, maxBytes);
-        return { status, ok, headers, bytes, json: () => parseJson(bytes.toString()) };
-      }
-      await response.body?.cancel();
-      target = new URL(location, target);
-    }
+    const response = await openResponse(url, { ...request, signal: controller.signal });
+    const { status, ok, headers } = response;
+    const bytes = await readBody(response, maxBytes);
+    return { status, ok, headers, bytes, json: () => parseJson(bytes.toString()) };
   } finally {
     clearTimeout(timer);
     request.signal?.removeEventListener('abort', abort);
+  }
+}
+
+/** Gives the response with its body unread. Only a GET follows redirects, since a body may hold a password. */
+export async function openResponse(
+  url: string | URL,
+  request: Omit<HttpRequest, 'timeout' | 'maxBytes'>,
+): Promise<Response> {
+  const { method = 'GET', body, signal } = request;
+  const first = new URL(url);
+  for (let target = first, hops = 0; ; hops++) {
+    const secrets = target.origin === first.origin ? request.secretHeaders : undefined;
+    const headers = { 'User-Agent': USER_AGENT, ...request.headers, ...secrets };
+    const init: RequestInit = { method, headers, body, redirect: 'manual', signal };
+    const proxy = proxyFor(endpointOf(target));
+    const response = await (proxy ? (await proxy).fetch(target, init) : fetch(target, init));
+    const location =
+      response.status >= 300 && response.status < 400 ? response.headers.get('location') : null;
+    if (location === null || method !== 'GET' || hops === MAX_REDIRECTS) return response;
+    await response.body?.cancel();
+    target = new URL(location, target);
   }
 }
 
@@ -91,9 +106,7 @@ export function retryAfterMs(headers: Headers, now: number): number | undefined 
 
 /** Whether a request failed before it could reach the server, so that another try repeats nothing. */
 export function neverConnected(error: unknown): boolean {
-  return NEVER_CONNECTED.has(codeOf(asRecord(error).cause) ?? '');
+  return NEVER_CONNECTED.has(codeOf(asRecord(error).cause ?? error) ?? '');
 }
 
-export function isLoopback(url: string): boolean {
-  return URL.canParse(url) && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(url).hostname);
-}
+export { isLoopback } from './endpoint.js';

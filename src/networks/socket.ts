@@ -3,8 +3,10 @@ import WebSocket from 'ws';
 import type { Logger } from '../logging/log.js';
 import type { Clock } from '../util/clock.js';
 import { messageOf, toError } from '../util/errors.js';
+import { endpointOf } from './endpoint.js';
 import { USER_AGENT } from './http.js';
 import type { Link } from './link.js';
+import { proxyFor } from './proxy.js';
 
 const MAX_FRAME_BYTES = 16 * 1024 * 1024;
 const MAX_WARNINGS_PER_HOUR = 10;
@@ -31,10 +33,15 @@ export interface SocketOptions {
 }
 
 /** Opens a WebSocket that lives and dies with the link. It follows no redirect, so headers go to `url` alone. */
-export function openSocket(url: string, link: Link, options: SocketOptions): Promise<WebSocket> {
+export async function openSocket(url: string, link: Link, options: SocketOptions): Promise<WebSocket> {
+  const endpoint = endpointOf(new URL(url));
+  const proxy = proxyFor(endpoint);
+  const tunnel = proxy && (await (await proxy).connect(endpoint, link.signal));
+  if (tunnel) link.onEnd(() => tunnel.destroy());
   return new Promise((resolve, reject) => {
     const socket = new WebSocket(url, options.protocols ?? [], {
       headers: { 'User-Agent': USER_AGENT, ...options.headers },
+      ...(tunnel && { createConnection: () => tunnel }),
       maxPayload: MAX_FRAME_BYTES,
       perMessageDeflate: false,
       // A server may cut text inside a character; that should garble one character, not close the link.

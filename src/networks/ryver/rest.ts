@@ -1,5 +1,5 @@
 import { sleep, type Clock } from '../../util/clock.js';
-import { codeOf, FatalError, RefusedError, RetryError } from '../../util/errors.js';
+import { FatalError, messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import { asArray, asRecord, asString, isRecord } from '../../util/json.js';
 import { httpRequest, neverConnected, retryAfterMs, type HttpResponse } from '../http.js';
 import { AS_JSON, queryString, rowsOf, unwrap, type Params } from './odata.js';
@@ -136,7 +136,7 @@ export class Rest {
       signal: this.signal,
     }).catch((error: unknown) => {
       if (!neverConnected(error)) throw error;
-      throw new Unreachable(`${origin} cannot be reached (${codeOf(asRecord(error).cause)})`);
+      throw new Unreachable(`${origin} cannot be reached (${messageOf(asRecord(error).cause ?? error)})`);
     });
     const skew = Date.parse(response.headers.get('date') ?? '') - clock.now();
     this.server.skew = Math.abs(skew) >= LEAST_SKEW ? skew : 0;

@@ -1,6 +1,6 @@
 import { RefusedError } from '../../../util/errors.js';
 import { asRecord } from '../../../util/json.js';
-import { httpRequest, USER_AGENT } from '../../http.js';
+import { httpRequest, openResponse } from '../../http.js';
 import { filled, webAddress } from '../arguments.js';
 import { innerFile, upload } from '../files.js';
 import { findChat } from '../lookup.js';
@@ -34,7 +34,7 @@ export const storage = ({ rest, directory }: Scope): StorageApi => ({
   },
   async *stream(file) {
     const signal = AbortSignal.timeout(STREAM_TIMEOUT);
-    const response = await fetch(urlOf(file), { headers: { 'User-Agent': USER_AGENT }, signal });
+    const response = await openResponse(urlOf(file), { signal });
     if (!response.ok) {
       await response.body?.cancel();
       throw notServed(response.status);
