@@ -3,6 +3,7 @@ import { findCredentialsFile, loadCredentials, readEnvironment } from '../config
 import { serveControl } from '../control/server.js';
 import { Daemon } from '../daemon/daemon.js';
 import { serveHttp } from '../http/index.js';
+import { configureProxy } from '../networks/proxy.js';
 import { version } from '../util/package.js';
 import { EXIT } from './exit-status.js';
 import { dataFolders } from './home.js';
@@ -22,6 +23,7 @@ async function runBot(home: string): Promise<number> {
   const { accounts, secrets, warning } = loadCredentials(home, env);
   const daemon = new Daemon({ home, env, ...folders, accounts, secrets });
   daemon.log.info(`Bulkhead ${version} is starting in ${home}.`);
+  daemon.rootLogger.secrets.addConfigured(configureProxy(env, daemon.log));
   if (warning) daemon.log.warn(warning);
   return runUntilStopped(daemon, async () => {
     await serveControl(daemon);
