@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import {
   command,
+  formatDuration,
   mentionOf,
   rich,
   type Bot,
@@ -10,19 +11,15 @@ import {
   type Person,
 } from 'bulkhead-bot';
 
-const MOST_PER_PERSON = 25;
-const DAY = 86_400;
-const RETRY_AFTER = 600;
-const RETRY_FOR = 30 * DAY;
-const UNITS = [
-  ['d', DAY],
-  ['h', 3600],
-  ['m', 60],
-  ['s', 1],
-] as const;
+const MAX_PER_PERSON = 25;
+const DAY_S = 86_400;
+const RETRY_DELAY_S = 600;
+const MAX_RETRY_TIME_S = 30 * DAY_S;
+/** How many overdue reminders `start` schedules again. */
+const MAX_RESCHEDULED = 20;
 
 interface Reminder {
-  /** The scheduled run. */
+  /** The id of the scheduled run that delivers it. */
   id: string;
   due: number;
   text: string;
@@ -30,28 +27,24 @@ interface Reminder {
   person: Person;
 }
 
-/** As it can be typed, in its two largest units: "2d 3h". */
-function inWords(seconds: number): string {
-  let left = Math.max(1, Math.round(seconds));
-  const parts = UNITS.flatMap(([unit, size]) => {
-    const count = Math.floor(left / size);
-    left %= size;
-    return count > 0 ? [`${count}${unit}`] : [];
-  });
-  return parts.slice(0, 2).join(' ');
-}
+const timeLeft = (seconds: number): string => formatDuration(Math.max(1, Math.round(seconds)));
 
-const prefixOf = ({ account, sender }: ChatMessage): string => `${JSON.stringify([account, sender.id])}:`;
+const keyPrefixOf = ({ account, sender }: ChatMessage): string => `${JSON.stringify([account, sender.id])}:`;
 
-/** Soonest first. In a room, only those set there: the others may be private. */
+/** The sender's reminders, soonest first. A room shows only those set there, since the others may be private. */
 async function visibleTo(msg: ChatMessage, bot: Bot): Promise<{ key: string; value: Reminder }[]> {
-  const all = await bot.store.list<Reminder>(prefixOf(msg));
+  const all = await bot.store.list<Reminder>(keyPrefixOf(msg));
   return all
     .filter(({ value }) => msg.chat.direct || value.chat.id === msg.chat.id)
     .sort((a, b) => a.value.due - b.value.due);
 }
 
-async function arrange(bot: Bot, key: string, reminder: Omit<Reminder, 'id'>, at: number): Promise<void> {
+async function scheduleAndStore(
+  bot: Bot,
+  key: string,
+  reminder: Omit<Reminder, 'id'>,
+  at: number,
+): Promise<void> {
   const id = await bot.schedule('deliver', new Date(at), key);
   await bot.store.set(key, { ...reminder, id });
 }
@@ -64,23 +57,23 @@ export const commands = {
       when: {
         type: 'duration',
         min: 1,
-        max: 3650 * DAY,
+        max: 3650 * DAY_S,
         description: 'From now, such as 10m, 1h30m or 2 days',
       },
       text: { type: 'rest', max: 400 },
     },
     async run({ when, text }, msg, bot) {
-      if ((await bot.store.list(prefixOf(msg))).length >= MOST_PER_PERSON) {
-        return `You already have ${MOST_PER_PERSON} reminders. Cancel one first.`;
+      if ((await bot.store.list(keyPrefixOf(msg))).length >= MAX_PER_PERSON) {
+        return `You already have ${MAX_PER_PERSON} reminders. Cancel one first.`;
       }
       const due = Date.now() + when * 1000;
-      await arrange(
+      await scheduleAndStore(
         bot,
-        prefixOf(msg) + randomUUID(),
+        keyPrefixOf(msg) + randomUUID(),
         { due, text, chat: msg.chat, person: msg.sender },
         due,
       );
-      return `I will remind you in ${inWords(when)}.`;
+      return `I will remind you in ${timeLeft(when)}.`;
     },
     subcommands: {
       list: command({
@@ -88,7 +81,7 @@ export const commands = {
         async run(_args, msg, bot) {
           const lines = (await visibleTo(msg, bot)).map(
             ({ value }, index) =>
-              `${index + 1}. In ${inWords((value.due - Date.now()) / 1000)}: ${value.text}`,
+              `${index + 1}. In ${timeLeft((value.due - Date.now()) / 1000)}: ${value.text}`,
           );
           return lines.join('\n') || 'You have no reminders here.';
         },
@@ -115,14 +108,15 @@ export const jobs: Jobs = {
       if (!reminder) return;
       const { chat, person, text } = reminder;
       try {
-        // Late is better than never, so it outlasts a long outage.
+        // The outbox is on disk, so from here it keeps the reminder for as long as the person or the network is away.
         await bot.send(chat, rich`${!chat.direct && [mentionOf(person), ' ']}Reminder: ${text}`, {
-          expires: DAY,
+          waitFor: person,
+          expires: Infinity,
         });
       } catch (error) {
         // After a long downtime, more may be due than the outbox takes at once.
-        if (Date.now() - reminder.due < RETRY_FOR * 1000) {
-          return arrange(bot, key, reminder, Date.now() + RETRY_AFTER * 1000);
+        if (Date.now() - reminder.due < MAX_RETRY_TIME_S * 1000) {
+          return scheduleAndStore(bot, key, reminder, Date.now() + RETRY_DELAY_S * 1000);
         }
         bot.log.warn('Gave up on a reminder:', (error as Error).message);
       }
@@ -131,11 +125,14 @@ export const jobs: Jobs = {
   },
 };
 
-/** A run that a crash cut short is not repeated. They run in order, so its reminder is among the oldest. */
+/**
+ * The daemon does not repeat a run that a crash cut short, so this schedules it again. Runs go in order, so the
+ * reminder that was hit is among the oldest overdue ones.
+ */
 export async function start(bot: Bot): Promise<void> {
   const overdue = (await bot.store.list<Reminder>()).filter(({ value }) => value.due <= Date.now());
-  for (const { key, value } of overdue.sort((a, b) => a.value.due - b.value.due).slice(0, 20)) {
+  for (const { key, value } of overdue.sort((a, b) => a.value.due - b.value.due).slice(0, MAX_RESCHEDULED)) {
     await bot.cancel(value.id);
-    await arrange(bot, key, value, value.due);
+    await scheduleAndStore(bot, key, value, value.due);
   }
 }

@@ -129,7 +129,15 @@ export class Account {
   post(message: NewMessage): Promise<Receipt[]> {
     const { state, reason } = this.loop.status;
     if (state === 'stopped') throw new RefusedError(`The account "${this.name}" has stopped. ${reason}`);
-    return this.outbox.post({ ...message, orderingKey: this.fold(message.orderingKey) });
+    const orderingKey = this.fold(message.orderingKey);
+    // A network without `isPresent` keeps messages for those who are away, so there is nothing to wait for.
+    if (!message.waitFor || !this.adapter.isPresent) {
+      return this.outbox.post({ ...message, orderingKey, waitFor: undefined });
+    }
+    const { user, room } = message.waitFor;
+    const waitFor = { user: this.fold(user), room: room && this.fold(room) };
+    // With an ordering key of its own, the message holds up nothing else in that chat.
+    return this.outbox.post({ ...message, orderingKey: `${orderingKey} (for ${waitFor.user})`, waitFor });
   }
 
   callerFor(module: string): Caller {

@@ -13,6 +13,14 @@ export type NetworkName = keyof Catalog;
 export type SendOptions = {
   /** Seconds after which the message is dropped if it has not gone out; 600 by default. */
   expires?: number;
+  /**
+   * Holds the message until this person would see it: until they are online or, for a room, in it. It still
+   * `expires`. Networks that keep messages for those who are away send it at once.
+   *
+   * @example
+   * bot.send(msg.chat, 'Your tea is ready', { waitFor: msg.sender, expires: 86_400 });
+   */
+  waitFor?: Pick<Person, 'id'> | string;
 } & { [Name in NetworkName]?: Catalog[Name]['sendOptions'] };
 
 /**

@@ -2,6 +2,7 @@ import type { Account } from '../accounts/account.js';
 import { textOf } from '../api/spans.js';
 import type { Outgoing, Part } from '../networks/adapter.js';
 import { readContent } from '../networks/content.js';
+import type { WaitFor } from '../outbox/outbox-table.js';
 import type { Draft, Origin, Placement, Prompt, Scope } from '../protocol/calls.js';
 import type { Receipt } from '../protocol/receipt.js';
 import type { Router } from '../routing/router.js';
@@ -128,9 +129,23 @@ export class Messaging {
     const sender = cause?.account === account.name ? cause.sender : undefined;
     const onPart = this.router.trackReply(account, sender, origin?.id);
     const expires = secondsIn(options, 'expires');
+    const waitFor = waitForIn(placement);
     return {
       placement,
-      delivery: account.post({ module: this.module, orderingKey, rawKey, parts, expires, onPart }),
+      delivery: account.post({ module: this.module, orderingKey, rawKey, waitFor, parts, expires, onPart }),
     };
   }
+}
+
+/** Reads the send option `waitFor`. In a private chat, the one to wait for can only be the recipient. */
+function waitForIn({ options, target }: Placement): WaitFor | undefined {
+  const { waitFor } = asRecord(options);
+  if (waitFor === undefined) return undefined;
+  const id = typeof waitFor === 'string' ? waitFor : asRecord(waitFor).id;
+  if (typeof id !== 'string' || id === '') {
+    throw new RefusedError('"waitFor" must be a person, such as msg.sender, or their id.');
+  }
+  const to = target as Outgoing['target'];
+  if ('chat' in to) return to.chat.direct ? { user: to.chat.id } : { user: id, room: to.chat.id };
+  return 'room' in to ? { user: id, room: to.room } : { user: to.user };
 }

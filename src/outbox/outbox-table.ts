@@ -1,9 +1,19 @@
 import type { Receipt } from '../protocol/receipt.js';
 import type { Storage } from '../storage/storage.js';
+import { isRecord, parseJson } from '../util/json.js';
 import type { QueueItem } from './fair-queue.js';
 
-/** The column `lane` holds a message's `orderingKey`, or this prefix and a raw frame's `rawKey`. */
+// The column `lane` holds a message's `orderingKey`, or one of these prefixes and what follows it.
+/** A raw frame's `rawKey` follows. */
 const RAW_PREFIX = '\nraw ';
+/** The JSON of `{ orderingKey, waitFor }` follows. */
+const WAIT_PREFIX = '\nwait ';
+
+/** The person whom a message waits for, and the room where they must be. Without a room, they must be online. */
+export interface WaitFor {
+  user: string;
+  room?: string;
+}
 
 /** One part of a message, waiting to be sent. */
 export interface WaitingPart {
@@ -18,6 +28,7 @@ export interface WaitingPart {
 
 export interface StoredMessage extends QueueItem {
   id: string;
+  waitFor?: WaitFor;
   expires: number;
   /** The parts that are not sent yet. */
   parts: WaitingPart[];
@@ -56,11 +67,8 @@ export class OutboxTable {
       const { message: id, module, lane, expires, position, payload, tries } = row;
       const previous = row.previous === null ? undefined : (JSON.parse(row.previous) as Receipt);
       const interrupted = row.in_flight === 1;
-      const keys = lane.startsWith(RAW_PREFIX)
-        ? { orderingKey: '', rawKey: lane.slice(RAW_PREFIX.length) }
-        : { orderingKey: lane };
       if (!messages.has(id))
-        messages.set(id, { id, module, ...keys, expires, previous, interrupted, parts: [] });
+        messages.set(id, { id, module, ...decodeLane(lane), expires, previous, interrupted, parts: [] });
       messages
         .get(id)!
         .parts.push({ row: row.id, position, payload, tries, idempotent: row.idempotent === 1 });
@@ -68,8 +76,9 @@ export class OutboxTable {
     return [...messages.values()];
   }
 
-  insert({ id, module, orderingKey, rawKey, expires, parts }: StoredMessage): void {
-    const lane = rawKey === undefined ? orderingKey : RAW_PREFIX + rawKey;
+  insert(message: StoredMessage): void {
+    const { id, module, expires, parts } = message;
+    const lane = encodeLane(message);
     const sql = `INSERT INTO outbox (account, module, lane, message, expires, position, payload, idempotent)
                  VALUES (?, ?, ?, ?, ?, ?, ?, ?)`;
     const insertAll = (): void => {
@@ -109,4 +118,17 @@ export class OutboxTable {
       }),
     );
   }
+}
+
+type Lane = Pick<StoredMessage, 'orderingKey' | 'rawKey' | 'waitFor'>;
+
+function encodeLane({ orderingKey, rawKey, waitFor }: Lane): string {
+  if (rawKey !== undefined) return RAW_PREFIX + rawKey;
+  return waitFor ? WAIT_PREFIX + JSON.stringify({ orderingKey, waitFor }) : orderingKey;
+}
+
+function decodeLane(lane: string): Lane {
+  if (lane.startsWith(RAW_PREFIX)) return { orderingKey: '', rawKey: lane.slice(RAW_PREFIX.length) };
+  const waiting = lane.startsWith(WAIT_PREFIX) ? parseJson(lane.slice(WAIT_PREFIX.length)) : undefined;
+  return isRecord(waiting) ? (waiting as Lane) : { orderingKey: lane };
 }

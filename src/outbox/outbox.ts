@@ -8,16 +8,20 @@ import type { Clock } from '../util/clock.js';
 import { deferred, type Deferred } from '../util/deferred.js';
 import { RefusedError } from '../util/errors.js';
 import { FairQueue, type QueueItem } from './fair-queue.js';
-import type { OutboxTable, StoredMessage, WaitingPart } from './outbox-table.js';
+import type { OutboxTable, StoredMessage, WaitFor, WaitingPart } from './outbox-table.js';
 
 /** The module name under which an adapter queues its own frames. No real module's name has a slash. */
 export const ADAPTER = '/adapter';
 
 const DEFAULT_EXPIRY_SECONDS = 600;
+/** Messages that wait for a person are counted apart, so that people who never return cannot silence a module. */
+const MAX_PARTS_WAITING_FOR_PEOPLE = 10_000;
 const MAX_BYTES_PER_MODULE = 64 * 1024 * 1024;
 
 export interface NewMessage extends QueueItem {
   parts: Part[];
+  /** Holds the message, until it expires, while `Adapter.isPresent` says that this person would not see it. */
+  waitFor?: WaitFor;
   /** In seconds. */
   expires?: number;
   /** Called as each part goes out, and again with its receipt. */
@@ -79,15 +83,16 @@ export class Outbox {
   }
 
   /** Throws if the module may not add this much. */
-  checkRoom(module: string, parts: number, bytes = 0): void {
-    const usage = this.usageOf(module);
+  checkRoom(module: string, parts: number, bytes = 0, waitFor?: WaitFor): void {
+    const usage = this.usageOf({ module, waitFor });
+    const maxParts = waitFor ? MAX_PARTS_WAITING_FOR_PEOPLE : MAX_PARTS;
     if (
       module === ADAPTER ||
-      (usage.parts + parts <= MAX_PARTS && usage.bytes + bytes <= MAX_BYTES_PER_MODULE)
+      (usage.parts + parts <= maxParts && usage.bytes + bytes <= MAX_BYTES_PER_MODULE)
     )
       return;
     const limit =
-      usage.parts + parts > MAX_PARTS ? `${MAX_PARTS} parts` : `${MAX_BYTES_PER_MODULE / 1024 / 1024} MB`;
+      usage.parts + parts > maxParts ? `${maxParts} parts` : `${MAX_BYTES_PER_MODULE / 1024 / 1024} MB`;
     const text = `The outbox is full: ${module} may have ${limit} waiting. Send less, or await delivered() in between.`;
     usage.warn(text);
     throw new RefusedError(text);
@@ -98,6 +103,7 @@ export class Outbox {
     module,
     orderingKey,
     rawKey,
+    waitFor,
     parts,
     expires = DEFAULT_EXPIRY_SECONDS,
     onPart,
@@ -108,6 +114,7 @@ export class Outbox {
       module,
       orderingKey,
       rawKey,
+      waitFor,
       expires: Math.min(Math.ceil(this.clock.now() + expires * 1000), 8e15),
       parts: parts.map(({ payload, idempotent = false }, position) => ({
         payload: JSON.stringify(payload),
@@ -116,7 +123,7 @@ export class Outbox {
         tries: 0,
       })),
     };
-    this.checkRoom(module, parts.length, sizeOf(stored.parts));
+    this.checkRoom(module, parts.length, sizeOf(stored.parts), waitFor);
     if (module !== ADAPTER) this.table.insert(stored);
     const { outcome } = this.add(stored, onPart);
     this.onPost();
@@ -204,8 +211,9 @@ export class Outbox {
     return [...this.usage.values()].reduce((sum, usage) => sum + usage.parts, 0);
   }
 
+  /** Resolves once nothing is left but messages that wait for a person, since those may stay for months. */
   whenEmpty(): Promise<void> {
-    return this.isEmpty ? Promise.resolve() : (this.emptied ??= deferred()).promise;
+    return this.onlyWaitsForPeople ? Promise.resolve() : (this.emptied ??= deferred()).promise;
   }
 
   list(): OutboxEntry[] {
@@ -227,7 +235,7 @@ export class Outbox {
       notBefore: 0,
       inFlight: false,
     };
-    const usage = this.usageOf(message.module);
+    const usage = this.usageOf(message);
     usage.parts += message.parts.length;
     usage.bytes += sizeOf(message.parts);
     this.queue.push(message);
@@ -244,7 +252,7 @@ export class Outbox {
   }
 
   private release(message: WaitingMessage, removed: WaitingPart[]): void {
-    const usage = this.usageOf(message.module);
+    const usage = this.usageOf(message);
     usage.parts -= removed.length;
     usage.bytes -= sizeOf(removed);
     this.table.remove(removed, message);
@@ -259,8 +267,8 @@ export class Outbox {
     this.queue.remove(message);
     if (message.failure) message.outcome.reject(message.failure);
     else message.outcome.resolve(message.receipts);
-    if (this.isEmpty) {
-      this.emptied?.resolve();
+    if (this.emptied && this.onlyWaitsForPeople) {
+      this.emptied.resolve();
       this.emptied = undefined;
     }
   }
@@ -270,11 +278,16 @@ export class Outbox {
     if (message.module !== ADAPTER) this.logFor(message.module).warn(text);
   }
 
-  private usageOf(module: string): Usage {
-    if (!this.usage.has(module)) {
-      this.usage.set(module, { parts: 0, bytes: 0, warn: throttled(this.logFor(module).warn) });
+  private usageOf({ module, waitFor }: Pick<StoredMessage, 'module' | 'waitFor'>): Usage {
+    const key = waitFor ? `${module}/waiting` : module;
+    if (!this.usage.has(key)) {
+      this.usage.set(key, { parts: 0, bytes: 0, warn: throttled(this.logFor(module).warn) });
     }
-    return this.usage.get(module)!;
+    return this.usage.get(key)!;
+  }
+
+  private get onlyWaitsForPeople(): boolean {
+    return this.queue.items().every((message) => message.waitFor);
   }
 }
 

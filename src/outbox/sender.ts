@@ -14,7 +14,7 @@ const MAX_RESEND_DELAY_MS = 30_000;
 
 export interface SenderOptions {
   outbox: Outbox;
-  adapter: Pick<Adapter, 'transmit' | 'isReady' | 'idempotencyWindowMs'>;
+  adapter: Pick<Adapter, 'transmit' | 'isReady' | 'isPresent' | 'idempotencyWindowMs'>;
   clock: Clock;
   state: KeyValueState;
   /** In milliseconds. */
@@ -80,7 +80,12 @@ export class Sender {
   }
 
   private isReady(message: WaitingMessage): boolean {
+    if (this.waitsForSomeoneAway(message)) return false;
     return this.options.adapter.isReady?.(JSON.parse(message.parts[0]!.payload) as Json) ?? true;
+  }
+
+  private waitsForSomeoneAway({ waitFor }: WaitingMessage): boolean {
+    return waitFor !== undefined && this.options.adapter.isPresent?.(waitFor.user, waitFor.room) === false;
   }
 
   private async send(message: WaitingMessage): Promise<void> {
@@ -120,7 +125,10 @@ export class Sender {
     const { outbox, interval } = this.options;
     const { idempotent } = message.parts[0]!;
     if (error instanceof FatalError) this.options.onFatal(error);
-    if (error instanceof RefusedError || error instanceof FatalError) outbox.refuse(message, error);
+    // The person may have left while the part was on its way.
+    if (error instanceof RefusedError && this.waitsForSomeoneAway(message))
+      outbox.retryPart(message, error, 0);
+    else if (error instanceof RefusedError || error instanceof FatalError) outbox.refuse(message, error);
     else if (message.module === ADAPTER && this.link?.signal.aborted) outbox.drop(message, error);
     else if (error instanceof RetryError) {
       outbox.retryPart(message, error, error.delay);
