@@ -6,6 +6,6 @@ export const on = ['message'];
 /** In the sandbox, you have just typed the line yourself. */
 export const predicate = (msg: ChatMessage): boolean => msg.account !== 'sandbox';
 
-export function handler({ chat, sender, text }: ChatMessage): void {
-  console.log('%s', `[${chat.direct ? 'direct' : chat.name}] ${sender.name}: ${text}`);
+export function handler({ chat, sender, fullText }: ChatMessage): void {
+  console.log('%s', `[${chat.direct ? 'direct' : chat.name}] ${sender.name}: ${fullText}`);
 }

@@ -12,10 +12,15 @@ export const settings = {
     description: 'The size at which a new file is begun',
   },
   keep: { type: 'integer', default: 4, min: 1, max: 1000, description: 'Old files to keep for each room' },
-  max_files: { type: 'integer', default: 500, min: 1, description: 'Past this many files, the stalest go' },
+  max_files: {
+    type: 'integer',
+    default: 500,
+    min: 1,
+    description: 'Past this many files, the oldest are deleted',
+  },
 } as const;
 
-/** Readable, and with a digest of the exact ids, since "a/b" and "a_b" look alike once they are made safe. */
+/** A readable file name for a room. It ends in a digest of the exact ids, since "a/b" and "a_b" look alike once they are made safe. */
 function fileName({ account, id, name }: Chat): string {
   const readable = (text: string): string =>
     text
@@ -29,7 +34,7 @@ function fileName({ account, id, name }: Chat): string {
   return `${readable(account)}-${readable(id || name)}-${digest}.log`;
 }
 
-/** One line whatever the text holds, so that nobody can forge an entry or steer the terminal that shows it. */
+/** Escapes line breaks and control characters, so that nobody can forge an entry or control the reader's terminal. */
 function oneLine(text: string): string {
   return text.replace(/[\\\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (found) => {
     if (found === '\\' || found === '\n') return JSON.stringify(found).slice(1, -1);
@@ -44,13 +49,13 @@ function rotate(path: string, keep: number): void {
   }
 }
 
-/** On some networks every stranger is a room of their own. Leaves space for one more file. */
-function prune(folder: string, most: number): void {
+/** Deletes the oldest files until one more fits. On some networks each stranger counts as a room, so files pile up. */
+function prune(folder: string, maxFiles: number): void {
   const ours = readdirSync(folder).filter((name) => /-[0-9a-f]{10}\.log(\.\d+)?$/.test(name));
-  if (ours.length < most) return;
+  if (ours.length < maxFiles) return;
   const files = ours.map((name) => ({ name, written: statSync(join(folder, name)).mtimeMs }));
   files.sort((a, b) => b.written - a.written);
-  for (const { name } of files.slice(most - 1)) rmSync(join(folder, name));
+  for (const { name } of files.slice(maxFiles - 1)) rmSync(join(folder, name));
 }
 
 export const on = ['message'];
@@ -61,11 +66,13 @@ export function handler(msg: ChatMessage, bot: Bot<typeof settings>): void {
   const folder = join(bot.home, 'logs', 'chat');
   const path = join(folder, fileName(msg.chat));
   const size = statSync(path, { throwIfNoEntry: false })?.size;
-  if (size === undefined) mkdirSync(folder, { recursive: true });
+  if (size === undefined) mkdirSync(folder, { recursive: true, mode: 0o700 });
   else if (size >= bot.settings.rotate_mb * 1024 * 1024) rotate(path, bot.settings.keep);
   if (!existsSync(path)) prune(folder, bot.settings.max_files);
   const { id, name } = msg.sender;
   // The id comes first, since anyone can choose a name.
   const who = name === id ? id : `${id} "${name.replace(/[">]/g, "'")}"`;
-  appendFileSync(path, `${msg.time.toISOString()} <${oneLine(who)}> ${oneLine(msg.text)}\n`);
+  appendFileSync(path, `${msg.time.toISOString()} <${oneLine(who)}> ${oneLine(msg.fullText)}\n`, {
+    mode: 0o600,
+  });
 }

@@ -60,8 +60,10 @@ test("room-log removes the stalest of its files past the limit, and nobody else'
 test('console prints chat with its control characters made harmless', async () => {
   const { say, daemon } = await startBot({ bundled: ['console'] });
   say('100%s \u001b[2J\u202e\nforged', { room: LOBBY });
+  say('Bulkhead is broken');
   say('psst');
   await daemon.printed('console: [direct] Ada: psst');
+  expect(daemon.output).toContain('console: [direct] Ada: Bulkhead is broken');
   expect(daemon.output).toContain('console: [Lobby] Ada: 100%s \\u001b[2J\\u202e\n    forged');
 });
 

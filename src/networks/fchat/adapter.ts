@@ -1,7 +1,7 @@
 import type { ChatRef } from '../../api/chat.js';
 import type { Receipt } from '../../protocol/receipt.js';
 import { RefusedError, RetryError } from '../../util/errors.js';
-import { asString, type Json } from '../../util/json.js';
+import { asRecord, asString, type Json } from '../../util/json.js';
 import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { createApi } from './api.js';
@@ -11,7 +11,7 @@ import { chatUrl, type Credentials } from './credentials.js';
 import { IgnoreList } from './ignore-list.js';
 import { LoginRefusals } from './login-refusals.js';
 import { Membership } from './membership.js';
-import { DEFAULT_LIMITS, type Fields, type Limits } from './protocol.js';
+import { DEFAULT_LIMITS, timerFor, type Fields, type Limits } from './protocol.js';
 import { FrameReader } from './reader.js';
 import { Roster } from './roster.js';
 import { ERR } from './server-errors.js';
@@ -76,7 +76,9 @@ export class FChatAdapter implements Adapter {
   }
 
   composeRaw(code: string, json: unknown): Part {
-    return commandPart(code, json);
+    const part = commandPart(code, json);
+    // Ads have a timer for each room, so one that waits must not hold up an ad for another room.
+    return { ...part, orderingKey: timerFor(code, asRecord(json), this.limits)?.key };
   }
 
   isReady(payload: Json): boolean {

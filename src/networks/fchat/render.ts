@@ -47,7 +47,9 @@ function toPieces(spans: readonly Span[]): Piece[] {
     if (!text) return;
     // Markup makes a piece of each tag, so it costs more than its length says.
     if (isTag) budget.charge([{ text }, { text }]);
-    pieces.push({ ...span, text, before: open, after, isTag });
+    // Listing the fields gives every piece one shape, which V8 copies many times faster.
+    const { bold, italic, strike, markup, link, mention } = span;
+    pieces.push({ text, bold, italic, strike, markup, link, mention, before: open, after, isTag });
     open = after;
   };
   const spelledOut = spellOutLinks(spans);

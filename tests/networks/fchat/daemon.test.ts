@@ -59,11 +59,45 @@ test('the bundled modules answer, by prefix or by name, and never to an ad or a 
   await daemon.until(() => replies({ to: 'Ada' }).length === 3);
   expect(replies({ to: 'Ada' })[2]).toContain('tea');
   expect(replies({ room })).toHaveLength(3);
-  await daemon.until(() => chatLogs(home).includes('echo one'));
+  await daemon.until(() => chatLogs(home).includes('<Ada> Bulkhead: echo one'));
+  expect(await ask('[color=red]!echo two')).toBe('two');
+});
+
+test('a reminder waits until its owner is back, in private and in a room, also across a restart', async () => {
+  const bot = await startBot({ bundled: ['remind'] });
+  const { server, ask, replies } = bot;
+  const reminders = () => replies().filter((text) => text.includes('Reminder:'));
+  const room = 'Lobby';
+  await ask('!remind 1s bread');
+  await ask('!remind 1s tea', { room });
+  server.takeOffline('Ada');
+  await ask('!remind 1s cake', { from: 'Admin', room });
+  await bot.daemon.until(() => reminders().length > 0);
+  await bot.restart();
+  expect(await ask('!remind list', { from: 'Admin', room })).toBe('You have no reminders here.');
+  expect(reminders()).toEqual(['[user]Admin[/user] Reminder: cake']);
+
+  // She logs off again just as the reminder is on its way.
+  server.once('frame', () => server.takeOffline('Ada'));
+  server.clearRecords();
+  server.bringOnline('Ada');
+  await bot.daemon.until(() => server.received.length > 0);
+  await server.synced();
+  server.bringOnline('Ada');
+  await bot.daemon.until(() => reminders().length === 1);
+  server.bringOnline('Ada', room);
+  await bot.daemon.until(() => reminders().length === 2);
+  expect(server.spoken).toMatchObject([
+    { to: 'Ada', text: 'Reminder: bread' },
+    { room, text: '[user]Ada[/user] Reminder: tea' },
+  ]);
 });
 
 test('a module sees refusals, and reaches bot.fchat', async () => {
-  const { server, ask } = await startBot({ modules: { 'try.js': TRY }, server: { rooms: ['Garden'] } });
+  const { server, daemon, ask } = await startBot({
+    modules: { 'try.js': TRY },
+    server: { rooms: ['Garden'] },
+  });
   expect(await ask(`!try (await bot.send({ user: 'Nobody' }, 'hi')).delivered()`)).toMatch(/^6: .*not found/);
   expect(await ask(`!try bot.raw('PIN')`)).toContain('sends PIN itself');
   expect(await ask(`!try bot.fchat.kick('Lobby', msg.sender)`)).toMatch(/^19: /);
@@ -73,6 +107,17 @@ test('a module sees refusals, and reaches bot.fchat', async () => {
   expect(await ask(`!try bot.fchat.site('character-data', { name: 'admin' })`)).toContain('"name":"Admin"');
   server.nextErrors.push(5);
   expect(await ask('!try 1 + 1')).toBe('2');
+
+  expect(await ask(`!try bot.send(msg.chat, 'hi', { waitFor: true })`)).toContain(
+    '"waitFor" must be a person',
+  );
+  const ad = (room: string) => `bot.raw('LRP', { channel: '${room}', message: 'ad' })`;
+  await ask(`!try Promise.all(Array.of(${ad('Lobby')}, ${ad('Lobby')}, ${ad('Garden')}, bot.raw('UPT')))`);
+  await daemon.until(() => server.received.some(({ code }) => code === 'UPT'));
+  expect(server.spoken.filter(({ text }) => text === 'ad').map(({ room }) => room)).toEqual([
+    'Lobby',
+    'Garden',
+  ]);
 });
 
 test("the manual's example lets a room's ops time someone out, and nobody else", async () => {
@@ -83,7 +128,12 @@ test("the manual's example lets a room's ops time someone out, and nobody else",
   say('!cooloff Ada 1h', { from: 'Mal Lory', room: 'Lobby' });
   say('!cooloff "mal lory" 10m', { room: 'Lobby' });
   await daemon.until(() => replies().includes('Done.'));
-  expect(timeouts()).toEqual([{ channel: 'Lobby', character: 'Mal Lory', length: 10 }]);
+  say('Bulkhead, cooloff [user]Ada Wren[/user] 5m', { room: 'Lobby' });
+  await daemon.until(() => timeouts().length === 2);
+  expect(timeouts()).toEqual([
+    { channel: 'Lobby', character: 'Mal Lory', length: 10 },
+    { channel: 'Lobby', character: 'Ada Wren', length: 5 },
+  ]);
 });
 
 test('after a dropped link it renews a stale ticket, and rejoins before it speaks', async () => {
