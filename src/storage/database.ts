@@ -1,5 +1,5 @@
 import Sqlite from 'better-sqlite3';
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { codeOf, messageOf, SetupError } from '../util/errors.js';
 import { MIGRATIONS } from './migrations.js';
 
@@ -7,6 +7,8 @@ export type Database = Sqlite.Database;
 
 /** No SQLite database is smaller than its smallest page. */
 const MIN_DATABASE_BYTES = 512;
+const WAL_HEADER_BYTES = 32;
+const WAL_FRAME_HEADER_BYTES = 24;
 
 /**
  * Opens the database, creating or migrating it. One that is damaged or too new is refused and left untouched.
@@ -53,13 +55,28 @@ function inspect(path: string, newest: number): number {
     }
     const result = database.pragma('quick_check(1)', { simple: true }) as string;
     if (result !== 'ok') throw damage(result);
-    // SQLite pads a partial last page with zeros. That is harmless only while the write-ahead log has the page.
-    const pageSize = database.pragma('page_size', { simple: true }) as number;
-    if (sizeOf(path)! % pageSize !== 0 && !sizeOf(`${path}-wal`)) throw damage('its end is cut off');
+    if (endsInLostPage(path, database.pragma('page_size', { simple: true }) as number))
+      throw damage('its end is cut off');
     return version;
   } finally {
     database.close();
   }
+}
+
+/**
+ * SQLite pads a partial last page with zeros, which its own check can miss. A full disk leaves such a page too,
+ * but then the write-ahead log still has it.
+ */
+function endsInLostPage(path: string, pageBytes: number): boolean {
+  const pages = sizeOf(path)! / pageBytes;
+  if (Number.isInteger(pages)) return false;
+  const wal = sizeOf(`${path}-wal`) ? readFileSync(`${path}-wal`) : Buffer.alloc(0);
+  const frameBytes = WAL_FRAME_HEADER_BYTES + pageBytes;
+  for (let frame = WAL_HEADER_BYTES; frame + frameBytes <= wal.length; frame += frameBytes) {
+    // A frame begins with the number of the page that it holds.
+    if (wal.readUInt32BE(frame) === Math.ceil(pages)) return false;
+  }
+  return true;
 }
 
 function migrate(database: Database, from: number, migrations: readonly string[]): void {
