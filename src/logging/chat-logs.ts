@@ -17,7 +17,7 @@ export function keepChatLogsPrivate(folder: string, log: Logger): () => void {
   const check = (): void => {
     try {
       mkdirSync(folder, { recursive: true, mode: 0o700 });
-      if (!restrictToOwner(folder)) return;
+      restrictToOwner(folder);
       for (const entry of readdirSync(folder, { withFileTypes: true }))
         if (entry.isFile()) restrictToOwner(join(folder, entry.name));
     } catch (error) {
@@ -31,10 +31,8 @@ export function keepChatLogsPrivate(folder: string, log: Logger): () => void {
   return () => clearInterval(timer);
 }
 
-/** Says whether the permissions had to be changed. */
-function restrictToOwner(path: string): boolean {
-  const { mode } = statSync(path);
-  if ((mode & 0o077) === 0) return false;
-  chmodSync(path, mode & 0o7700);
-  return true;
+function restrictToOwner(path: string): void {
+  // The module may have rotated the file away since it was listed.
+  const mode = statSync(path, { throwIfNoEntry: false })?.mode ?? 0;
+  if ((mode & 0o077) !== 0) chmodSync(path, mode & 0o7700);
 }
