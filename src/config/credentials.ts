@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { networks } from '../networks/index.js';
 import { SetupError } from '../util/errors.js';
-import { isRecord } from '../util/json.js';
+import { asRecord, isRecord } from '../util/json.js';
 import { didYouMean, nearest } from '../util/nearest.js';
 import { accountName, checkAccount, secretsOf } from './account.js';
 import { check } from './check.js';
@@ -86,12 +86,16 @@ function checkNamedAccounts(document: ConfigDocument, entries: AccountEntry[]): 
     if (!account || !validName) continue;
     // Each account has a sender of its own, so one login listed twice would send at twice the pace.
     const duplicate = accounts.find(
-      (other) =>
-        other.network === account.network && isDeepStrictEqual(other.credentials, account.credentials),
+      (other) => other.network === account.network && isDeepStrictEqual(loginOf(other), loginOf(account)),
     );
     if (duplicate)
       document.report(path, `is the same login as "${duplicate.name}". Change it, or remove one`);
     accounts.push(account);
   }
   return accounts;
+}
+
+/** A key that holds an object sets up a feature, and does not tell two logins apart. */
+function loginOf({ credentials }: AccountConfig): object {
+  return Object.fromEntries(Object.entries(asRecord(credentials)).filter(([, value]) => !isRecord(value)));
 }

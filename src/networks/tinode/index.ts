@@ -1,6 +1,7 @@
 import type { Network } from '../adapter.js';
 import { TinodeAdapter } from './adapter.js';
 import { cookieSchema, credentialsSchema, type Credentials } from './credentials.js';
+import { karuhaImporter } from './karuha-config.js';
 import { profile } from './profile.js';
 
 export const tinode: Network<Credentials> = {
@@ -8,5 +9,6 @@ export const tinode: Network<Credentials> = {
   credentials: credentialsSchema,
   secretKeys: ['api_key', 'password', 'token'],
   loginFile: { key: 'cookie_file', schema: cookieSchema },
+  importer: karuhaImporter,
   create: (credentials, context) => new TinodeAdapter(credentials, context),
 };
