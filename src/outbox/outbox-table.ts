@@ -52,6 +52,9 @@ interface Row {
 
 /** One account's outbox on disk. An adapter's own parts have no row, and are skipped. */
 export class OutboxTable {
+  /** The rows with a change that is not written yet. */
+  private readonly postponed = new Set<number>();
+
   constructor(
     private readonly storage: Storage,
     private readonly account: string,
@@ -93,30 +96,37 @@ export class OutboxTable {
     else this.storage.transaction(insertAll);
   }
 
-  /** Says whether it could be recorded. */
+  /** Says whether it could be recorded. Earlier changes go first, so that a restart finds one part in flight at most. */
   markInFlight(part: WaitingPart): boolean {
     if (part.row === undefined) return true;
+    if (this.postponed.size > 0) return false;
     const sql = 'UPDATE outbox SET in_flight = 1, tries = ? WHERE id = ?';
     return this.storage.attempt(() => this.storage.run(sql, part.tries, part.row)) !== undefined;
   }
 
-  /** The write may be postponed, so its conditions keep it from undoing a later try or touching a reused row. */
-  markWaiting({ row, tries }: WaitingPart, message: StoredMessage): void {
-    if (row === undefined) return;
-    const sql = 'UPDATE outbox SET in_flight = 0 WHERE id = ? AND message = ? AND tries = ?';
-    this.storage.writeEventually(`outbox ${row}`, () => void this.storage.run(sql, row, message.id, tries));
+  markWaiting({ row }: WaitingPart): void {
+    this.change(row, () => this.storage.run('UPDATE outbox SET in_flight = 0 WHERE id = ?', row));
   }
 
   /** Deletes parts that have left `message`, and stores its last receipt with the part that is now first. */
   remove(removed: WaitingPart[], { id, parts: [next], previous }: StoredMessage): void {
-    if (removed[0]?.row === undefined) return;
+    // By the time of a postponed write, the next part's row number may belong to another message.
     const sql = 'UPDATE outbox SET previous = ? WHERE id = ? AND message = ?';
-    this.storage.writeEventually(`outbox ${removed[0].row}`, () =>
+    this.change(removed[0]?.row, () =>
       this.storage.transaction(() => {
         for (const { row } of removed) this.storage.run('DELETE FROM outbox WHERE id = ?', row);
         if (next && previous) this.storage.run(sql, JSON.stringify(previous), next.row, id);
       }),
     );
+  }
+
+  private change(row: number | undefined, write: () => unknown): void {
+    if (row === undefined) return;
+    this.postponed.add(row);
+    this.storage.writeEventually(`outbox ${row}`, () => {
+      write();
+      this.postponed.delete(row);
+    });
   }
 }
 

@@ -150,7 +150,7 @@ export class Outbox {
     message.inFlight = false;
     message.lastError = cause;
     message.notBefore = this.clock.monotonic() + delayMs;
-    this.table.markWaiting(message.parts[0]!, message);
+    this.table.markWaiting(message.parts[0]!);
   }
 
   deliverPart(message: WaitingMessage, receipt: Receipt): void {
@@ -182,14 +182,14 @@ export class Outbox {
   expire(): void {
     const now = this.clock.now();
     const expired = this.queue.items().filter((message) => message.expires <= now && !message.inFlight);
-    for (const message of expired)
-      this.drop(message, new Error(`The message expired before it could be sent.${lastTryOf(message)}`));
     for (const module of new Set(expired.map((message) => message.module))) {
       const own = expired.filter((message) => message.module === module);
       this.logFor(module).warn(
         `${own.length} message(s) expired before they could be sent.${lastTryOf(own[0]!)}`,
       );
     }
+    for (const message of expired)
+      this.drop(message, new Error(`The message expired before it could be sent.${lastTryOf(message)}`));
   }
 
   /** Drops what waits, from one module or from all, and gives the number of parts. A part in flight cannot be recalled. */
