@@ -1,6 +1,6 @@
 import type { Receipt } from '../../protocol/receipt.js';
 import { FatalError, messageOf, RefusedError } from '../../util/errors.js';
-import type { Json } from '../../util/json.js';
+import { asRecord, type Json } from '../../util/json.js';
 import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { skippedFrameWarner } from '../socket.js';
@@ -9,8 +9,8 @@ import { addressingOf } from './addressing.js';
 import { Client } from './client.js';
 import { composeDelete, composeEdit, composePost, type Draft } from './compose.js';
 import type { Credentials } from './credentials.js';
-import { Feed } from './feed.js';
-import { toInbound, type StreamEvent } from './frames.js';
+import { Feed, POLL_INTERVAL_MS } from './feed.js';
+import { toInbound, type Reader, type StreamEvent } from './frames.js';
 import {
   fetchInstance,
   fetchSelf,
@@ -24,6 +24,7 @@ import { readOptions, statusOptions } from './options.js';
 import type { Payload } from './payload.js';
 import type { MastodonApi } from './public-types.js';
 import { ReplyBuffer } from './reply-buffer.js';
+import { quirksOf } from './software.js';
 import { StoredMap } from './stored-map.js';
 import { openStream } from './stream.js';
 import { Transmission } from './transmit.js';
@@ -35,6 +36,7 @@ export class MastodonAdapter implements Adapter {
   readonly ignoresCase = true;
   readonly catchesUp = true;
   readonly threaded = true;
+  readonly idempotencyWindowMs = 3_600_000;
 
   private readonly client: Client;
   /**
@@ -42,6 +44,8 @@ export class MastodonAdapter implements Adapter {
    * from a stranger unless it is in a thread where the reader wrote to them, so a reminder goes into that thread.
    */
   private readonly lastDirectIds: StoredMap<string>;
+  /** Whether each poll that the bot posted hides its totals, which an edit must keep and GoToSocial does not tell. */
+  private readonly hiddenTotals: StoredMap<boolean>;
   private readonly replies = new ReplyBuffer((frame) => this.context.receive(frame));
   private readonly warnOfSkipped: (error: unknown) => void;
   private login: Login | undefined;
@@ -54,6 +58,7 @@ export class MastodonAdapter implements Adapter {
   ) {
     this.client = new Client(credentials, context.clock);
     this.lastDirectIds = new StoredMap(context.state, 'anchors');
+    this.hiddenTotals = new StoredMap(context.state, 'hidden_totals');
     this.warnOfSkipped = skippedFrameWarner(context.log, context.clock);
     const stored = context.state.get<Login>('login');
     if (stored?.origin === this.client.origin) this.login = stored;
@@ -65,26 +70,36 @@ export class MastodonAdapter implements Adapter {
     link.onEnd(() => this.replies.flush());
     const self = await this.identify(link);
     const { limits, streamingUrl } = readInstance(await fetchInstance(client, link.signal), client.origin);
-    if (this.login?.selfId !== self.id) this.lastDirectIds.clear();
+    if (this.login?.selfId !== self.id) {
+      this.lastDirectIds.clear();
+      this.hiddenTotals.clear();
+    }
     this.login = { origin: client.origin, selfId: self.id, limits };
     context.state.set('login', this.login);
     await this.logSetupHints(self, link);
 
-    const deliver = (event: StreamEvent, caughtUp: boolean): void => this.deliver(event, self, caughtUp);
-    const feedOptions = { client, context, link, owner: `${client.origin} ${self.id}`, deliver };
+    const quirks = quirksOf(limits.software);
+    const reader = { self, quirks, allowBots: this.credentials.allow_bots ?? false };
+    const deliver = (event: StreamEvent, caughtUp: boolean): void => this.deliver(event, reader, caughtUp);
+    const feedOptions = { client, context, link, quirks, owner: `${client.origin} ${self.id}`, deliver };
     const feeds = new Map<string, Feed>([
       ['notification', new Feed('notification', feedOptions)],
       ['update', new Feed('update', feedOptions)],
     ]);
     for (const feed of feeds.values()) await feed.markStart();
-    await openStream(link, {
+    const hasStream = await openStream(link, {
       url: streamingUrl,
-      authorization: client.authorization,
+      token: this.credentials.access_token,
+      software: limits.software,
       log: context.log,
       onEvent: (event) =>
-        feeds.has(event.code) ? feeds.get(event.code)!.live(event) : deliver(event, false),
+        feeds.has(event.code) ? feeds.get(event.code)!.onStreamed(event) : deliver(event, false),
     });
-    for (const feed of feeds.values()) void feed.follow();
+    if (!hasStream)
+      context.log.info(
+        `The instance has no stream, so the bot asks for news every ${POLL_INTERVAL_MS / 1000} s.`,
+      );
+    for (const feed of feeds.values()) void feed.follow(hasStream);
   }
 
   compose(message: Outgoing): Part[] {
@@ -104,20 +119,24 @@ export class MastodonAdapter implements Adapter {
 
   /** Works from the latest edit's receipts, because that edit may have added statuses to the thread or removed some. */
   composeEdit(receipts: Receipt[], replacement: Outgoing, edited = receipts): Part[] {
-    return composeEdit(draftOf(replacement), edited, this.limits);
+    return composeEdit(draftOf(replacement), edited, this.limits, this.hiddenTotals);
   }
 
   composeDelete(receipts: Receipt[], edited = receipts): Part[] {
     return composeDelete(edited);
   }
 
-  transmit(payload: Json, attempt: Attempt): Promise<Receipt> {
-    const sending = new Transmission(this.client, attempt, this.link?.signal).send(payload as Payload);
-    return (payload as Payload).op === 'status' ? this.replies.whilePosting(sending) : sending;
+  async transmit(json: Json, attempt: Attempt): Promise<Receipt> {
+    const payload = json as Payload;
+    const sending = new Transmission(this.client, this.limits, attempt, this.link?.signal).send(payload);
+    if (payload.op !== 'status') return sending;
+    const receipt = await this.replies.whilePosting(sending);
+    if (payload.fields.poll) this.hiddenTotals.set(receipt.id!, payload.fields.poll.hide_totals);
+    return receipt;
   }
 
   api(caller: Caller): MastodonApi {
-    return createApi(this.client, this.limits, caller);
+    return createApi(this.client, () => this.limits, this.hiddenTotals, caller);
   }
 
   private get limits(): Limits {
@@ -148,15 +167,17 @@ export class MastodonAdapter implements Adapter {
     this.hintsLogged = true;
   }
 
-  private deliver(event: StreamEvent, self: Self, caughtUp: boolean): void {
+  private deliver(event: StreamEvent, reader: Reader, caughtUp: boolean): void {
     let frame;
     try {
-      frame = toInbound(event, { selfId: self.id, allowBots: this.credentials.allow_bots ?? false });
+      frame = toInbound(event, reader);
     } catch {
       return this.warnOfSkipped(`the "${event.code}" event lacks an id or an account`);
     }
     if (!frame) return;
-    if (frame.kind === 'message' && frame.chat?.direct)
+    // A later message could go under a local-only status only by being local-only itself.
+    const { localOnly } = asRecord(frame.replyContext);
+    if (frame.kind === 'message' && frame.chat?.direct && !localOnly)
       this.lastDirectIds.set(frame.sender!.id.toLowerCase(), frame.id!);
     this.replies.push({ ...frame, caughtUp });
   }

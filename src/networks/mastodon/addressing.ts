@@ -3,6 +3,7 @@ import type { ChatRef, Person } from '../../api/chat.js';
 import { RefusedError } from '../../util/errors.js';
 import type { Outgoing } from '../adapter.js';
 import type { Visibility } from './entities.js';
+import type { Quirks } from './software.js';
 
 export const VISIBILITIES = ['public', 'unlisted', 'private', 'direct'] as const;
 
@@ -18,10 +19,13 @@ export type Addressing = {
   parent?: string;
   /** The parent's content warning. */
   warning?: string;
+  /** The parent must not leave its instance, so neither may the reply. */
+  localOnly?: boolean;
 };
 
 /** Other servers have more visibilities than Mastodon. Those count as `direct`, so that a reply reveals nothing. */
-export function readVisibility(value: unknown): Visibility {
+export function readVisibility(value: unknown, quirks: Quirks = {}): Visibility {
+  if (value === 'private' && quirks.directAsPrivate) return 'direct';
   return VISIBILITIES.find((known) => known === value) ?? 'direct';
 }
 

@@ -1,6 +1,7 @@
+import { backoffDelay } from '../../util/backoff.js';
 import { sleep, type Clock } from '../../util/clock.js';
 import { FatalError, messageOf, RefusedError, RetryError } from '../../util/errors.js';
-import { asRecord, asString } from '../../util/json.js';
+import { asRecord, asString, type Json } from '../../util/json.js';
 import { httpRequest, neverConnected, type HttpResponse } from '../http.js';
 import type { Credentials } from './credentials.js';
 import type { Params } from './public-types.js';
@@ -9,6 +10,10 @@ import { bucketOf, RateLimitError, RateLimits } from './rate-limits.js';
 const UPLOAD_TIMEOUT_MS = 180_000;
 const UNREACHABLE_RETRY_MS = 5000;
 const MAX_RATE_LIMIT_WAITS = 3;
+const FIRST_RETRY_MS = 1000;
+const MAX_RETRY_MS = 15_000;
+
+export const SELF_PATH = '/api/v1/accounts/verify_credentials';
 
 export interface Call {
   /** The query of a GET; otherwise the body. */
@@ -40,8 +45,10 @@ export function tokenRefused(host: string): FatalError {
 /** The instance's REST API. Failures come out as the classes that the sender and the reconnect loop act on. */
 export class Client {
   readonly origin: string;
-  readonly authorization: Record<string, string>;
+  private readonly authorization: Record<string, string>;
   private readonly limits: RateLimits;
+  /** Whether the latest request got a server error, or no answer. */
+  isFailing = false;
 
   constructor(
     credentials: Credentials,
@@ -78,9 +85,11 @@ export class Client {
     const timeout = body instanceof FormData ? UPLOAD_TIMEOUT_MS : undefined;
     const request = { method, headers, secretHeaders: this.authorization, body, signal, timeout };
     const response = await httpRequest(url, request).catch((error: Error) => {
+      this.isFailing = true;
       if (!neverConnected(error)) throw error;
       throw new RetryError(`${url.host} cannot be reached: ${messageOf(error)}`, UNREACHABLE_RETRY_MS);
     });
+    this.isFailing = response.status >= 500;
     this.limits.observe(bucket, response.status, response.headers);
     if (!response.ok) throw errorFor(method, url, response);
     return response;
@@ -99,34 +108,31 @@ export class Client {
     }
   }
 
-  /** Every item of a list, following `Link` towards the older ones. */
-  async *list<T>(path: string, params?: Params): AsyncGenerator<T> {
-    let response = await this.read(path, params);
-    for (let query = ''; ;) {
-      const items = itemsOf(response);
-      yield* items as T[];
-      // Only the query is taken from the link, so that it cannot lead the token elsewhere.
-      const next = nextQuery(response.headers.get('link') ?? '');
-      if (items.length === 0 || next === undefined || next === query) return;
-      query = next;
-      response = await this.read(path, { ...params, ...positionIn(query) });
+  /** A GET that a write depends on. Like the write, it is retried through an outage, for `timeoutMs`. */
+  async readThroughOutage(
+    path: string,
+    params: Params | undefined,
+    timeoutMs: number,
+  ): Promise<HttpResponse> {
+    const deadline = this.clock.monotonic() + timeoutMs;
+    for (let failures = 1; ; failures++) {
+      try {
+        return await this.read(path, params);
+      } catch (error) {
+        const delay = backoffDelay(failures, FIRST_RETRY_MS, MAX_RETRY_MS);
+        const isFinal = error instanceof RefusedError || error instanceof FatalError;
+        if (isFinal || this.clock.monotonic() + delay > deadline) throw error;
+        await sleep(this.clock, delay);
+      }
     }
   }
 }
 
-export function itemsOf(response: HttpResponse): unknown[] {
-  const items = response.json();
-  if (!Array.isArray(items)) throw new Error('the instance answered with something other than a list');
-  return items;
-}
-
-function nextQuery(header: string): string | undefined {
-  const link = header.split('<').find((each) => each.includes('rel="next"'));
-  return link?.split('>')[0]?.split('?')[1];
-}
-
-function positionIn(query: string): Params {
-  return Object.fromEntries([...new URLSearchParams(query)].filter(([key]) => !key.endsWith('[]')));
+/** The JSON of a successful answer, or `null` if it has no body. A proxy may answer 200 with a page of its own. */
+export function jsonOf(response: HttpResponse): Json {
+  const json = response.bytes.length === 0 ? null : response.json();
+  if (json === undefined) throw new Error('the instance answered with something other than JSON');
+  return json as Json;
 }
 
 function addQuery(url: URL, params: Params): void {

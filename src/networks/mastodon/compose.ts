@@ -7,9 +7,12 @@ import { splitSpans } from '../split.js';
 import { narrower, readVisibility, type Addressing } from './addressing.js';
 import type { Status } from './entities.js';
 import type { Limits } from './instance.js';
+import { countCharacters, lengthOf, truncate, URL_PATTERN } from './length.js';
+import { MAX_WARNING_CHARACTERS } from './options.js';
 import type { ReceiptData, Payload, StatusFields, StatusPayload } from './payload.js';
 import type { StatusOptions } from './public-types.js';
-import { clustersOf, lengthOf, plainSpans, render, URL_PATTERN } from './text.js';
+import { quirksOf } from './software.js';
+import { plainSpans, render } from './text.js';
 
 const DEFAULT_POLL_SECONDS = 24 * 3600;
 /** A content warning that is copied from the parent is truncated to leave this much for the text. */
@@ -32,16 +35,24 @@ export function composePost(draft: Draft, addressing: Addressing, limits: Limits
   return toParts([...uploadsFor(draft, limits), first, ...rest], limits);
 }
 
+/** Whether each poll that the bot posted lately hides its totals, by the id of its status. */
+export type PollSettings = { get(statusId: string): boolean | undefined };
+
 /** Rewrites a status or a thread, which grows or shrinks to fit. What the draft does not give is kept. */
-export function composeEdit(draft: Draft, receipts: Receipt[], limits: Limits): Part[] {
+export function composeEdit(draft: Draft, receipts: Receipt[], limits: Limits, polls: PollSettings): Part[] {
   const posted = postedIn(receipts);
   const { json, to } = posted[0]!.data as ReceiptData;
   const old = json as Status;
   const { warning = old.spoiler_text, sensitive = old.sensitive, language, poll } = draft.options;
   const options = { warning, sensitive, language: language ?? old.language ?? undefined, poll };
-  const addressing = { to, visibility: readVisibility(old.visibility), parent: old.id };
+  const quirks = quirksOf(limits.software);
+  const visibility = readVisibility(old.visibility, quirks);
+  const addressing = { to, visibility, parent: old.id, localOnly: old.local_only };
   const statuses = statusesFor({ ...draft, options }, addressing, limits);
-  if (draft.files.length === 0 && !poll) Object.assign(statuses[0].fields, existingAttachments(old));
+  // Where the counts do not show whether a poll hides its totals, hiding them is the mistake that can be undone.
+  const hideTotals = polls.get(old.id) ?? quirks.showsAuthorCounts;
+  if (draft.files.length === 0 && !poll)
+    Object.assign(statuses[0].fields, existingAttachments(old, hideTotals));
   const edits = statuses.map((payload, index) => ({ ...payload, replaces: posted[index]?.id }));
   const surplus = posted.slice(edits.length).map(deletionOf);
   return [...toParts([...uploadsFor(draft, limits), ...edits], limits), ...surplus];
@@ -74,11 +85,12 @@ function statusesFor(
   // Only those who are mentioned can read a direct status, so an opening mention goes on every part.
   const to = addressing.to ?? spans[0]?.mention?.id;
   const warning = options.warning ?? truncateWarning(addressing.warning ?? '', limits);
-  const fits = (part: Span[]): boolean => lengthOf(render(part, to), warning, limits) <= limits.characters;
-  if (!fits([{ text: 'x' }])) {
+  const limit = limits.characters - countCharacters(warning, limits);
+  const sizeOf = (part: Span[]): number => lengthOf(render(part, to), limits);
+  if (sizeOf([{ text: 'x' }]) > limit) {
     throw new RefusedError(`The warning leaves no room for text within ${limits.characters} characters.`);
   }
-  const [first = [], ...rest] = splitSpans(spans, { fits, keepWhole: URL_PATTERN });
+  const [first = [], ...rest] = splitSpans(spans, { limit, sizeOf, keepWhole: URL_PATTERN });
   if (first.length === 0 && draft.files.length === 0)
     throw new RefusedError('A status needs text or a file.');
 
@@ -101,6 +113,7 @@ function statusesFor(
       spoiler_text: warning,
       sensitive: options.sensitive,
       language: options.language,
+      local_only: addressing.localOnly || undefined,
       allowed_mentions: mentionsOnlyRecipient ? allowed : undefined,
       ...extra,
     },
@@ -111,8 +124,7 @@ function statusesFor(
 /** A warning from another server may be longer than a whole status is here. */
 function truncateWarning(warning: string, limits: Limits): string {
   const max = Math.floor(Math.max(limits.characters - MIN_TEXT_CHARACTERS, limits.characters / 2));
-  const units = limits.urlLength === null ? [...warning] : clustersOf(warning.slice(0, max * 20));
-  return units.length > max ? `${units.slice(0, max - 1).join('')}…` : units.join('');
+  return truncate(warning.slice(0, MAX_WARNING_CHARACTERS).toWellFormed(), max, limits);
 }
 
 function pollOf({ poll }: StatusOptions): StatusFields['poll'] {
@@ -122,12 +134,15 @@ function pollOf({ poll }: StatusOptions): StatusFields['poll'] {
 }
 
 /** An edit removes the media and the poll that it does not name. With the same options, a poll keeps its votes. */
-function existingAttachments({ media_attachments: media, poll }: Status): Partial<StatusFields> {
+function existingAttachments(
+  { media_attachments: media, poll }: Status,
+  knownToHide?: boolean,
+): Partial<StatusFields> {
   if (!poll) return { media_ids: media.map(({ id }) => id) };
   const options = poll.options.map(({ title }) => title);
   const duration = Math.ceil((Date.parse(poll.expires_at ?? '') - Date.now()) / 1000);
   if (!(duration > 0)) throw new RefusedError('Its poll has closed, and an edit would remove or reopen it.');
-  const hideTotals = poll.options.some((option) => option.votes_count === null);
+  const hideTotals = knownToHide ?? poll.options.some((option) => option.votes_count === null);
   return { poll: pollOf({ poll: { options, duration, multiple: poll.multiple, hideTotals } }) };
 }
 
@@ -160,5 +175,11 @@ function postedIn(receipts: Receipt[]): Receipt[] {
 }
 
 function deletionOf({ id }: Receipt): Part {
-  return composeRequest('DELETE', `/api/v1/statuses/${id}`, undefined, true);
+  const payload: Payload = {
+    op: 'request',
+    method: 'DELETE',
+    path: `/api/v1/statuses/${id}`,
+    mayBeGone: true,
+  };
+  return { payload, idempotent: true };
 }

@@ -57,6 +57,8 @@ export type Status = {
   spoiler_text: string;
   sensitive: boolean;
   visibility: Visibility;
+  /** On GoToSocial and some forks of Mastodon: the status does not leave its instance. */
+  local_only?: boolean;
   language: string | null;
   in_reply_to_id: string | null;
   in_reply_to_account_id: string | null;

@@ -4,7 +4,9 @@ import type { Attachment, Person } from '../../api/chat.js';
 import { asRecord, asString, parseJson } from '../../util/json.js';
 import type { Inbound } from '../adapter.js';
 import { chatWith, narrower, readVisibility, type Addressing } from './addressing.js';
+import type { Mention } from './entities.js';
 import { readHtml, type ParsedHtml } from './html.js';
+import type { Quirks } from './software.js';
 
 // These schemas cover only the fields that this file reads, and leniently. `msg.json` stays the payload as it came.
 const text = z.string().catch('');
@@ -23,7 +25,8 @@ const plainStatusShape = z.object({
   edited_at: text,
   content: text,
   spoiler_text: text,
-  visibility: text.transform(readVisibility),
+  visibility: text,
+  local_only: z.boolean().catch(false),
   in_reply_to_id: text,
   in_reply_to_account_id: text,
   mentions: list(z.object({ id: text, acct: text, username: text, url: text })),
@@ -43,8 +46,9 @@ type ParsedStatus = z.infer<typeof statusShape>;
 type FrameFields = Omit<Inbound, 'code' | 'raw' | 'json'>;
 
 export interface Reader {
-  /** The bot's own account id. */
-  selfId: string;
+  /** The bot's own account. */
+  self: Mention;
+  quirks: Quirks;
   allowBots: boolean;
 }
 
@@ -70,8 +74,8 @@ export function toInbound(event: StreamEvent, reader: Reader): Inbound | undefin
 }
 
 /** How a reply to this status is addressed. */
-export function replyAddressing(json: unknown): Addressing {
-  return addressReply(statusShape.parse(json));
+export function replyAddressing(json: unknown, quirks: Quirks): Addressing {
+  return addressReply(statusShape.parse(json), quirks);
 }
 
 function fieldsOf({ code, json }: StreamEvent, reader: Reader): FrameFields | undefined {
@@ -106,7 +110,7 @@ function notificationFields(
   const kind = type === 'favourite' || type === 'reblog' ? 'reaction' : 'other';
   const fields = { kind, id, time: timeOf(notification.created_at) } as const;
   // The end of the bot's own poll, or a moderator's warning, names the bot as its account.
-  if (!account || account.id === reader.selfId) return fields;
+  if (!account || account.id === reader.self.id) return fields;
   if (isIgnored(account, reader) && !type.startsWith('admin.')) return undefined;
   const sender = personOf(account);
   return { ...fields, sender, chat: chatWith(sender, 'direct') };
@@ -120,25 +124,31 @@ function statusFields(
   const shown = status.reblog ?? status;
   if (isIgnored(status.account, reader) || isIgnored(shown.account, reader)) return undefined;
   const sender = personOf(status.account);
-  const parsed = readHtml(shown.content, shown.mentions);
+  const parsed = readHtml(shown.content, mentionsOf(shown, reader));
   const parent = status.in_reply_to_id;
   const leading = leadingMentions(parsed);
-  const own = leading.findIndex(({ id }) => id === reader.selfId);
+  const own = leading.findIndex(({ id }) => id === reader.self.id);
   // In a reply, apps fill in everybody in the thread. Elsewhere, a mention after the bot's is part of what is said.
   const filledIn = parent !== '' && leading.at(-1)?.end !== parsed.text.length;
   const cut = own < 0 ? 0 : leading.at(filledIn ? -1 : own)!.end;
+  const text = cut > 0 ? parsed.text.slice(cut).replace(/^[,:]?\s+|^[,:]$/, '') : parsed.text;
+  const removed = parsed.text.length - text.length;
   return {
     kind,
     id: status.id,
     time: timeOf((kind === 'edit' && status.edited_at) || status.created_at),
-    text: cut > 0 ? parsed.text.slice(cut).replace(/^[,:]?\s+|^[,:]$/, '') : parsed.text,
+    text,
+    fullText: removed > 0 ? parsed.text : undefined,
+    mentions: parsed.mentions
+      .filter(({ start }) => start >= removed)
+      .map(({ start, end }) => ({ start: start - removed, end: end - removed })),
     sender,
-    chat: chatWith(sender, status.visibility),
+    chat: chatWith(sender, readVisibility(status.visibility, reader.quirks)),
     mentioned: kind === 'message' || mentionsSelf(status, reader),
     addressed: own === 0 && !status.reblog,
     attachments: shown.media_attachments.map(attachmentOf),
-    replyTo: parent ? { id: parent, toBot: status.in_reply_to_account_id === reader.selfId } : undefined,
-    replyContext: addressReply(status),
+    replyTo: parent ? { id: parent, toBot: status.in_reply_to_account_id === reader.self.id } : undefined,
+    replyContext: addressReply(status, reader.quirks),
   };
 }
 
@@ -149,23 +159,36 @@ function leadingMentions({ text, mentions }: ParsedHtml): ParsedHtml['mentions']
   return firstLater < 0 ? mentions : mentions.slice(0, firstLater);
 }
 
-function addressReply(status: ParsedStatus): Addressing {
+function addressReply(status: ParsedStatus, quirks: Quirks): Addressing {
   const shown = status.reblog ?? status;
+  const visibility = narrower(
+    readVisibility(status.visibility, quirks),
+    readVisibility(shown.visibility, quirks),
+  );
   return {
-    visibility: narrower('unlisted', narrower(status.visibility, shown.visibility)),
+    visibility: narrower('unlisted', visibility),
     to: status.account.acct,
     toId: status.account.id,
     parent: shown.id,
     warning: shown.spoiler_text,
+    ...(shown.local_only && { localOnly: true }),
   };
 }
 
 function isIgnored(account: ParsedAccount, reader: Reader): boolean {
-  return account.id === reader.selfId || (account.bot && !reader.allowBots);
+  return account.id === reader.self.id || (account.bot && !reader.allowBots);
 }
 
 function mentionsSelf(status: ParsedStatus, reader: Reader): boolean {
-  return status.mentions.some(({ id }) => id === reader.selfId);
+  return mentionsOf(status, reader).some(({ id }) => id === reader.self.id);
+}
+
+/** A status's mentions, with the bot's own restored where the server leaves it out. */
+function mentionsOf({ mentions, content }: ParsedStatus, { self, quirks }: Reader): Mention[] {
+  if (!quirks.omitsReader || mentions.some(({ id }) => id === self.id)) return mentions;
+  if (self.url === '' || !content.includes(self.url)) return mentions;
+  const withSelf = [...mentions, self];
+  return readHtml(content, withSelf).mentions.some(({ id }) => id === self.id) ? withSelf : mentions;
 }
 
 function personOf(account: ParsedAccount): Person {

@@ -1,7 +1,9 @@
 import type { Logger } from '../../logging/log.js';
 import { FatalError, RefusedError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
-import { HttpRefusal, type Client } from './client.js';
+import { HttpRefusal, SELF_PATH, type Client } from './client.js';
+import type { Mention } from './entities.js';
+import { identifySoftware, type Software } from './software.js';
 
 /** What an instance allows in a status. Stored, since messages are composed while no link is up too. */
 export type Limits = {
@@ -11,24 +13,28 @@ export type Limits = {
   attachments: number;
   /** Whether the instance drops a status whose `Idempotency-Key` it has seen. */
   idempotent: boolean;
+  /** Missing before the first login. */
+  software?: Software;
 };
 
-export const DEFAULT_LIMITS: Limits = { characters: 500, urlLength: 23, attachments: 4, idempotent: true };
+/** What applies before the first login. Nothing is resent, because the instance may not drop duplicates. */
+export const DEFAULT_LIMITS: Limits = { characters: 500, urlLength: 23, attachments: 4, idempotent: false };
 
-export type Self = { id: string; acct: string; bot: boolean };
+/** The bot's own account. */
+export type Self = Mention & { bot: boolean };
 
 export async function fetchSelf(client: Client, signal: AbortSignal): Promise<Self> {
-  const response = await client
-    .call('GET', '/api/v1/accounts/verify_credentials', { signal })
-    .catch((error) => {
-      if (!(error instanceof HttpRefusal && error.hasErrorBody)) throw error;
-      if (error.status !== 403 && error.status !== 422) throw error;
-      throw new FatalError(
-        `${error.message} The token must be a user's, with the scope "read", and the account must not be disabled.`,
-      );
-    });
-  const { id, acct, bot } = asRecord(response.json());
-  if (typeof id === 'string' && typeof acct === 'string') return { id, acct, bot: bot === true };
+  const response = await client.call('GET', SELF_PATH, { signal }).catch((error) => {
+    if (!(error instanceof HttpRefusal && error.hasErrorBody)) throw error;
+    if (error.status !== 403 && error.status !== 422) throw error;
+    throw new FatalError(
+      `${error.message} The token must be a user's, with the scope "read", and the account must not be disabled.`,
+    );
+  });
+  const { id, acct, username, url, bot } = asRecord(response.json());
+  if (typeof id === 'string' && typeof acct === 'string') {
+    return { id, acct, username: asString(username), url: asString(url), bot: bot === true };
+  }
   throw new RefusedError(`${client.origin} did not answer with an account.`);
 }
 
@@ -45,14 +51,15 @@ export function readInstance(json: unknown, origin: string): { limits: Limits; s
   const instance = asRecord(json);
   const configuration = asRecord(instance.configuration);
   const statuses = asRecord(configuration.statuses);
-  const software = `${asString(instance.source_url)} ${asString(instance.version)}`;
-  // These report `characters_reserved_per_url` for clients' sake, and do not count by it.
-  const other = /gotosocial|pleroma|akkoma/i.test(software);
+  const software = identifySoftware(instance);
+  // Other servers report `characters_reserved_per_url` for clients' sake, and do not count by it.
+  const other = software !== 'mastodon';
   const limits = {
     characters: count(statuses.max_characters) ?? count(instance.max_toot_chars) ?? DEFAULT_LIMITS.characters,
     urlLength: other ? null : (count(statuses.characters_reserved_per_url) ?? DEFAULT_LIMITS.urlLength),
     attachments: count(statuses.max_media_attachments) ?? DEFAULT_LIMITS.attachments,
     idempotent: !other,
+    software,
   };
 
   const named = asString(asRecord(configuration.urls).streaming ?? asRecord(instance.urls).streaming_api);

@@ -3,9 +3,11 @@ import * as z from 'zod';
 import { RefusedError } from '../../util/errors.js';
 import { VISIBILITIES } from './addressing.js';
 
+export const MAX_WARNING_CHARACTERS = 10_000;
+
 export const statusOptions = z.strictObject({
   visibility: z.enum(VISIBILITIES).optional(),
-  warning: z.string().max(10_000).optional(),
+  warning: z.string().max(MAX_WARNING_CHARACTERS).optional(),
   language: z
     .string()
     .regex(/^[a-z]{2,3}(-[a-z]{2,4})?$/i, 'must be a language code such as "en"')
@@ -23,10 +25,9 @@ export const statusOptions = z.strictObject({
 
 export const editOptions = statusOptions.omit({ visibility: true });
 
-export const postOptions = statusOptions.extend({
-  replyTo: z.string().optional(),
-  expires: z.number().positive().optional(),
-});
+export const replyOptions = statusOptions.extend({ expires: z.number().positive().optional() });
+
+export const postOptions = replyOptions.extend({ replyTo: z.string().optional() });
 
 export function readOptions<Schema extends z.ZodObject>(schema: Schema, value: unknown): z.output<Schema> {
   const result = schema.safeParse(value ?? {});

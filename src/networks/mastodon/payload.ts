@@ -10,6 +10,7 @@ export type StatusFields = {
   spoiler_text?: string;
   sensitive?: boolean;
   language?: string;
+  local_only?: boolean;
   media_ids?: string[];
   allowed_mentions?: string[];
   poll?: { options: string[]; expires_in: number; multiple: boolean; hide_totals: boolean };
@@ -26,7 +27,14 @@ export type StatusPayload = {
   parentOptional?: boolean;
 };
 
-export type RequestPayload = { op: 'request'; method: string; path: string; params?: Record<string, Json> };
+export type RequestPayload = {
+  op: 'request';
+  method: string;
+  path: string;
+  params?: Record<string, Json>;
+  /** It deletes one status of a thread. If that one is gone already, the others must still be deleted. */
+  mayBeGone?: boolean;
+};
 
 /** Uploads come just before the status that shows them. */
 export type Payload = StatusPayload | RequestPayload | { op: 'upload'; file: OutgoingFile };

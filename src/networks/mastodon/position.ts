@@ -1,4 +1,5 @@
 import type { KeyValueState } from '../../util/key-value-state.js';
+import { compareIds } from './paging.js';
 
 const MAX_HANDLED_ITEMS = 1000;
 
@@ -10,11 +11,6 @@ type Stored = {
   /** What was handled lately, oldest first, as `[key, id]`. */
   handled: [string, string][];
 };
-
-/** Ids are opaque and too big for a number; they sort by length, then as text. */
-export function compareIds(a: string, b: string): number {
-  return a.length - b.length || (a < b ? -1 : a > b ? 1 : 0);
-}
 
 /**
  * How far one list has been read. The stream may skip or reorder items, so a streamed item is only recorded as

@@ -57,6 +57,9 @@ export interface PostOptions extends StatusOptions {
   expires?: number;
 }
 
+/** The `msg.json` of any Mastodon frame, or a status, notification or conversation that was fetched. */
+type EventPayload = Frame['json'];
+
 /** Values for a query or a JSON body. In a query, a list becomes `name[]=…`. */
 export type Params = Record<string, unknown>;
 
@@ -70,6 +73,14 @@ export interface MastodonApi {
    * await bot.mastodon.post('Tea or coffee?', { visibility: 'unlisted', poll: { options: ['Tea', 'Coffee'] } });
    */
   post(content: Content, options?: PostOptions): Promise<Status>;
+  /**
+   * Replies to the status of an event: a status itself, a notification's, or a conversation's last. It follows the
+   * rules of `msg.reply`, and throws for an event without a status.
+   *
+   * @example
+   * await bot.mastodon.reply(msg.json, 'The poll has closed.');
+   */
+  reply(event: EventPayload, content: Content, options?: Omit<PostOptions, 'replyTo'>): Promise<Status>;
   /** Replaces the whole text of one of the bot's statuses. Its warning, media and poll stay unless given. */
   edit(statusId: string, content: Content, options?: Omit<StatusOptions, 'visibility'>): Promise<Status>;
   delete(statusId: string): Promise<void>;
@@ -90,6 +101,14 @@ export interface MastodonApi {
   me(): Promise<Account>;
   account(user: string | Pick<Account, 'id'>): Promise<Account>;
   status(statusId: string): Promise<Status>;
+  /**
+   * Fetches the status of an event as it is at present. Gives `undefined` if it has none, or that is deleted.
+   *
+   * @example
+   * const status = await bot.mastodon.latestStatus(msg.json);
+   * if (status) await bot.mastodon.favourite(status.id);
+   */
+  latestStatus(event: EventPayload): Promise<Status | undefined>;
   context(statusId: string): Promise<Context>;
 
   /**

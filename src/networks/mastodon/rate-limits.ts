@@ -2,8 +2,11 @@ import type { Clock } from '../../util/clock.js';
 import { RetryError } from '../../util/errors.js';
 import { retryAfterMs } from '../http.js';
 
-/** The limits that Mastodon counts separately. Every call also counts towards `all`. */
-type Bucket = 'all' | 'posts' | 'uploads' | 'deletions' | 'follows' | 'pages';
+/**
+ * The limits that Mastodon counts separately. Every call also counts towards `all`.
+ * `actions` stands for any other write, so that a limit which is not listed here never stops the bot from reading.
+ */
+type Bucket = 'all' | 'posts' | 'uploads' | 'deletions' | 'follows' | 'pages' | 'actions';
 
 const GENERAL_LIMIT_CALLS = 300;
 /** Five minutes, plus one second because the `Date` header is rounded down. */
@@ -27,11 +30,12 @@ export function bucketOf(method: string, { pathname, searchParams }: URL): Bucke
   if (method === 'GET') {
     return ['min_id', 'max_id', 'since_id'].some((key) => searchParams.has(key)) ? 'pages' : 'all';
   }
-  if (method === 'DELETE') return /\/statuses\/[^/]+$/.test(pathname) ? 'deletions' : 'all';
+  if (/\/statuses\/[^/]+$/.test(pathname)) return method === 'DELETE' ? 'deletions' : 'posts';
   if (pathname.endsWith('/unreblog')) return 'deletions';
+  if (method !== 'POST') return 'actions';
   if (pathname.endsWith('/statuses') || pathname.endsWith('/reblog')) return 'posts';
   if (pathname.endsWith('/media')) return 'uploads';
-  return pathname.endsWith('/follow') ? 'follows' : 'all';
+  return pathname.endsWith('/follow') ? 'follows' : 'actions';
 }
 
 /** Remembers which limits are used up, so that no call is made that is bound to be refused. */

@@ -1,21 +1,13 @@
-// From rich text to a status's text, and how long an instance takes that to be.
+// Turns rich text into the text of a status, in which only the mentions that the module meant notify anybody.
 import { spellOutLinks, type Span } from '../../api/spans.js';
 import { isAcct } from './addressing.js';
-import type { Limits } from './instance.js';
+import { URL_PATTERN } from './length.js';
 
 const ZERO_WIDTH_SPACE = '\u200b';
-const graphemes = new Intl.Segmenter();
-
-export const URL_PATTERN = /https?:\/\/[\w!#$%&'()*+,./:;=?@[\]|~-]+/gi;
-/** An `@` notifies unless it follows a word character, `=` or `/`. */
-const LIVE_AT = /(?<![\w=/])@(?=[\p{L}\p{N}_]|$)/gu;
-const URL_OR_LIVE_AT = new RegExp(`${URL_PATTERN.source}|${LIVE_AT.source}`, 'giu');
-const URL_OR_MENTION = new RegExp(
-  String.raw`${URL_PATTERN.source}|(?<![\p{L}\p{M}\p{N}_=/])(@\w+(?:[.-]\w+)*)@\w+(?:[.-]+\w+)*`,
-  'giu',
-);
-/** The start of a URL that Mastodon is sure to take whole. Whatever follows is counted as text. */
-const CERTAIN_URL = /^https?:\/\/(?:[a-z\d-]+\.)+[a-z]{2,}(?::\d+)?(?![\w@-])(?:[/?][^()]*[\w/=#])?/i;
+/** The start of a URL that every server links whole, and so does not search for mentions by its own rules. */
+const SIMPLE_URL = /^https?:\/\/(?:[a-z\d-]{1,63}\.){1,20}[a-z]{2,63}(?::\d+)?\/[\w#%&+./=?@~-]*/;
+/** Mastodon looks for mentions inside URLs too, but not after a word character, `=` or `/`. */
+const MENTION_IN_URL = /@(?<![\w=/]@)/g;
 
 /** Mastodon has no formatting: only mentions, markup and the addresses of links are left. Mentions read `@acct`. */
 export function plainSpans(spans: readonly Span[]): Span[] {
@@ -33,41 +25,40 @@ export function plainSpans(spans: readonly Span[]): Span[] {
 /** Renders one part, after splitting: a cut can put a harmless `@` at the start of a status. */
 export function render(spans: readonly Span[], to?: string): string {
   let text = '';
+  let previous = '';
   let afterMention = false;
   for (const span of spans) {
     // A mention that had to be cut would name somebody else.
     const isMention = span.mention !== undefined && span.text === `@${span.mention.id}`;
     // Its neighbours must neither hide a mention nor become part of the name.
     const touches = isMention
-      ? /[\p{L}\p{M}\p{N}_=/]$/u.test(text.slice(-2))
+      ? /[\p{L}\p{M}\p{N}_=/]$/u.test(previous.slice(-2))
       : afterMention && /^[.-]*[\p{L}\p{M}\p{N}_@]/u.test(span.text);
-    text += (touches ? ZERO_WIDTH_SPACE : '') + (isMention || span.markup ? span.text : defuse(span.text));
+    const gap = touches ? ZERO_WIDTH_SPACE : '';
+    previous = gap + (isMention || span.markup ? span.text : defuse(span.text, gap || previous.slice(-1)));
+    text += previous;
     afterMention = isMention;
   }
   const hasLead = spans[0]?.mention && spans[0].text.toLowerCase() === `@${to}`.toLowerCase();
   return (to === undefined || hasLead ? text : `@${to} ${text}`).trimEnd();
 }
 
-/** Mastodon looks for mentions inside URLs too, where a space would break the link. */
-function defuse(text: string): string {
-  return text.replace(URL_OR_LIVE_AT, (match) =>
-    match === '@' ? `@${ZERO_WIDTH_SPACE}` : match.replace(LIVE_AT, '%40'),
-  );
-}
-
-/** Where it is in doubt whether the instance sees a URL, this errs on the long side. */
-export function lengthOf(text: string, warning: string, { urlLength }: Limits): number {
-  if (urlLength === null) return [...warning, ...text].length;
-  const counted = text.replace(URL_OR_MENTION, (match, name: string | undefined, offset: number) => {
-    if (name) return name;
-    const certain = /[\w@$#]/.test(text[offset - 1] ?? '') ? undefined : CERTAIN_URL.exec(match)?.[0];
-    const url = 'x'.repeat(urlLength);
-    const rest = match.slice(certain?.length).replaceAll('://', `://${url}`);
-    return certain ? url + rest : rest;
-  });
-  return clustersOf(warning).length + clustersOf(counted).length;
-}
-
-export function clustersOf(text: string): string[] {
-  return Array.from(graphemes.segment(text), ({ segment }) => segment);
+/**
+ * Keeps every `@` in plain text from starting a mention. Servers other than Mastodon start one after any
+ * punctuation, and snac even after a letter. `before` is the character in front of the text, if any.
+ */
+function defuse(text: string, before: string): string {
+  if (!text.includes('@')) return text;
+  const separate = (plain: string): string => plain.split('@').join(`@${ZERO_WIDTH_SPACE}`);
+  let defused = '';
+  let offset = 0;
+  for (const { 0: url, index } of text.matchAll(URL_PATTERN)) {
+    const startsWord = /^[ \n(]?$/.test(text[index - 1] ?? before);
+    const simple = (startsWord && SIMPLE_URL.exec(url)?.[0]) || '';
+    // A space would break the link, so an `@` that might count is percent-encoded.
+    const encoded = simple.replace(MENTION_IN_URL, '%40') + url.slice(simple.length).split('@').join('%40');
+    defused += separate(text.slice(offset, index)) + encoded;
+    offset = index + url.length;
+  }
+  return defused + separate(text.slice(offset));
 }

@@ -1,17 +1,11 @@
 import { expect, test } from '@jest/globals';
 import { file, mentionOf, rich } from '../../../src/api/rich.js';
-import { adapterFor, startServer } from './setup.js';
+import { adapterFor, all, startServer } from './setup.js';
 
 async function setUp() {
   const server = await startServer();
   const bot = adapterFor(server);
   return { server, world: server.world, bot, api: bot.api };
-}
-
-async function all(items: AsyncIterable<any>) {
-  const found = [];
-  for await (const item of items) found.push(item);
-  return found;
 }
 
 test('posts with a visibility, a warning, a language and a poll, all of which an edit keeps', async () => {
@@ -81,6 +75,53 @@ test('answers a status by id under the rules of a reply', async () => {
     { text: 'And more', in_reply_to_id: world.posts[1]!.id },
   ]);
   expect(await api.context(question.id)).toMatchObject({ ancestors: [], descendants: [{ id: answer.id }] });
+});
+
+test('replies to the status of any event that has one, and fetches it as it is at present', async () => {
+  const { world, api } = await setUp();
+  const poll = world.say('ada', 'Tea?', { spoiler_text: 'CW' });
+  const secret = world.say('cy', '@bot psst', { visibility: 'direct' });
+  const own = world.say('bot', '@di hello', { visibility: 'direct' });
+  const events = [
+    poll,
+    world.notify('poll', 'ada', poll),
+    { id: '3', last_status: secret },
+    world.notify('favourite', 'di', own),
+  ];
+  for (const event of events) await api.reply(event, 'Hi');
+  await api.post(rich`${mentionOf('cy')} aside`, { replyTo: own.id });
+  const toPoll = { text: '@ada Hi', in_reply_to_id: poll.id, visibility: 'unlisted', spoiler_text: 'CW' };
+  expect(world.posts).toMatchObject([
+    toPoll,
+    toPoll,
+    { text: '@cy Hi', in_reply_to_id: secret.id, visibility: 'direct' },
+    { text: '@di Hi', in_reply_to_id: own.id, visibility: 'direct' },
+    { text: '@cy aside' },
+  ]);
+  const follow = world.notify('follow', 'ada');
+  await expect(api.reply(follow, 'Hi')).rejects.toThrow('no status to reply to');
+  await expect(api.reply({}, 'Hi')).rejects.toThrow('must be msg.json');
+
+  const before = structuredClone(events);
+  poll.content = '<p>Coffee?</p>';
+  world.remove(own.id);
+  const latest = await Promise.all([...before, follow, own.id, null].map(api.latestStatus));
+  expect(latest).toEqual([poll, poll, secret, ...Array(4).fill(undefined)]);
+});
+
+test('takes neither a page that is not JSON for a success, nor a timeline being rebuilt for an empty one', async () => {
+  const { server, world, api } = await setUp();
+  server.intercept(/favourite/, () => ({ text: '<h1>Back soon</h1>' }));
+  await expect(api.favourite(world.say('ada', 'Hi').id)).rejects.toThrow('other than JSON');
+  server.intercept(/home/, () => ({ status: 206, json: [] }));
+  await expect(all(api.timeline())).rejects.toThrow('rebuilding');
+});
+
+test('takes back a status whose poll the instance left out', async () => {
+  const { server, world, api } = await setUp();
+  server.intercept(/^POST/, (request, proceed) => (delete request.body.poll, proceed()));
+  await expect(api.post('Which?', { poll: { options: ['a', 'b'] } })).rejects.toThrow('left out the poll');
+  expect(world.statuses.size).toBe(0);
 });
 
 test('favourites, boosts and follows, and undoes each, all through the sender', async () => {

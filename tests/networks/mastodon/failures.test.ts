@@ -36,6 +36,20 @@ test("waits for the reset by the server's clock, and calls no more until then", 
   expect(server.requestsTo(POSTING).map((request) => request.status)).toEqual([429, 200]);
 });
 
+test.each(['an edit', 'a call with a limit of its own'])(
+  'goes on reading and connecting after a 429 for %s',
+  async (what) => {
+    const { server, bot } = await connected();
+    const { id } = await bot.api.post('hi');
+    Object.assign(server.limits.posts, { used: 300, reset: server.now() + 2 * HOUR });
+    server.intercept(/reports/, () => ({ status: 429, headers: { 'Retry-After': '7200' } }));
+    const call = what === 'an edit' ? bot.api.edit(id, 'ho') : bot.api.request('POST', '/api/v1/reports');
+    await expect(call).rejects.toThrow(what === 'an edit' ? 'limit for posts' : 'limit for actions');
+    await bot.connect();
+    expect((await bot.api.me()).acct).toBe('bot');
+  },
+);
+
 test('stops uploading when the headers say that none are left, and goes on posting', async () => {
   const server = await startServer();
   const bot = adapterFor(server);
@@ -70,6 +84,42 @@ test('gives up a post in flight when the link ends', async () => {
   const { server, bot, link } = await connected();
   server.intercept(POSTING, () => (link.fail(new Error('dropped')), new Promise(() => undefined)));
   await expect(bot.api.post('hi')).rejects.toThrow('dropped');
+});
+
+test('looks up the parent of a post through an outage, for as long as the post may wait', async () => {
+  const { server, world, bot } = await connected();
+  const replyTo = world.say('ada', 'Hi').id;
+  server.intercept(/^GET .*statuses/, () => ({ status: 502 }), 2);
+  await expect(bot.api.post('Too late', { replyTo, expires: 0.5 })).rejects.toThrow('502');
+  const posting = bot.api.post('Hello', { replyTo });
+  await waitFor(() => bot.clock.nextDelay() === 1000);
+  await bot.clock.advance(1000);
+  expect(await posting).toMatchObject({ in_reply_to_id: replyTo });
+});
+
+test('loses at most one status to an outage where none can be resent', async () => {
+  const { server, world, bot } = await connected({ software: 'gotosocial' });
+  server.intercept(POSTING, () => ({ status: 503 }));
+  await expect(bot.api.post('busy')).rejects.toBeInstanceOf(RetryError);
+  await bot.api.me();
+  server.intercept(/./, () => ({ status: 502 }), 2);
+  await expect(bot.api.post('one')).rejects.not.toBeInstanceOf(RetryError);
+  await expect(bot.api.post('two')).rejects.toBeInstanceOf(RetryError);
+  await bot.api.post('two');
+  expect(server.requestsTo(POSTING).map(({ body }) => body.status)).toEqual(['busy', 'one', 'two']);
+
+  server.intercept(/^GET .*media/, () => ({ status: 502 }));
+  await expect(bot.api.post(file(Buffer.from('mp4'), { name: 'a.mp4' }))).rejects.toBeInstanceOf(RetryError);
+  expect(world.posts).toHaveLength(1);
+});
+
+test("never takes a 404 for somebody else's status as its deletion", async () => {
+  const { world, bot } = await connected();
+  const { payload } = bot.adapter.composeRaw(
+    `DELETE /api/v1/statuses/${world.say('ada', 'Hi').id}`,
+    undefined,
+  );
+  await expect(bot.adapter.transmit(payload, { key: 'k', number: 2 })).rejects.toMatchObject({ status: 404 });
 });
 
 test('takes a deletion whose first answer was lost as done', async () => {

@@ -1,8 +1,20 @@
 // Made-up accounts and statuses in Mastodon's shapes, and the rules by which Mastodon reads a status's text.
 import type { Account, Mention, Status } from '../../../src/networks/mastodon/entities.js';
 
-const MENTION = /(?<![=/\p{L}\p{M}\p{N}_])@((\w+(?:[.-]+\w+)*)(?:@\w+(?:[.-]+\w+)*)?)/gu;
-const LINK = /(?<![\w@$#])https?:\/\/(?:[a-z\d-]+\.)+[a-z]{2,}(?:\/(?:[!-~]*[\w/=#])?)?/g;
+export type Software = 'mastodon' | 'gotosocial' | 'pleroma' | 'snac';
+
+const ACCT = String.raw`@((\w+(?:[.-]+\w+)*)(?:@\w+(?:[.-]+\w+)*)?)`;
+const MENTION = new RegExp(String.raw`(?<![=/\p{L}\p{M}\p{N}_])${ACCT}`, 'gu');
+const LINK = /(?<![\w@$#])(?:https?|gemini):\/\/(?:[\p{L}\d-]+\.)+[a-z]{2,}(?:\/(?:[!-~]*[\w/=#])?)?/gu;
+/** The other servers link a plain URL first. They start a mention after any punctuation, and snac after a letter. */
+const PLAIN_LINK = String.raw`(?<![^\s(])https?:\/\/(?:[a-z\d-]+\.)+[a-z]{2,}\/[\w#%&+./=?@~-]*`;
+const AFTER_PUNCTUATION = new RegExp(String.raw`${PLAIN_LINK}|(?<![\p{L}\p{N}])${ACCT}`, 'gu');
+const MENTIONS: Record<Software, RegExp> = {
+  mastodon: MENTION,
+  gotosocial: AFTER_PUNCTUATION,
+  pleroma: AFTER_PUNCTUATION,
+  snac: new RegExp(`${PLAIN_LINK}|${ACCT}`, 'gu'),
+};
 
 export function makeAccount(id: string, acct: string, extra: Partial<Account> = {}): Account {
   const [username = '', domain = 'home.example'] = acct.split('@');
@@ -60,8 +72,8 @@ export const mentionHtml = ({ url, username }: Mention) =>
   `<span class="h-card"><a href="${url}" class="u-url mention">@<span>${username}</span></a></span>`;
 
 /** Everybody whom this text notifies. */
-export const mentionedIn = (text: string) => [
-  ...new Set([...text.matchAll(MENTION)].map((match) => match[1]!)),
+export const mentionedIn = (text: string, software: Software = 'mastodon') => [
+  ...new Set([...text.matchAll(MENTIONS[software])].flatMap((match) => match[1] ?? [])),
 ];
 
 export function countedLength(text: string, warning = '') {
@@ -69,11 +81,12 @@ export function countedLength(text: string, warning = '') {
   return [...new Intl.Segmenter().segment(warning + counted)].length;
 }
 
-export function toHtml(text: string, mentions: Mention[]) {
+export function toHtml(text: string, mentions: Mention[], software: Software = 'mastodon') {
   const escaped = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
-  const linked = escaped.replace(MENTION, (_all, acct) =>
-    mentionHtml(mentions.find((each) => each.acct === acct)!),
-  );
+  const linked = escaped.replace(MENTIONS[software], (all, acct) => {
+    const mention = mentions.find((each) => each.acct === acct);
+    return mention ? mentionHtml(mention) : all;
+  });
   return linked
     .split(/\n\n+/)
     .map((paragraph) => `<p>${paragraph.replaceAll('\n', '<br />')}</p>`)

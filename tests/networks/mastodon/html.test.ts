@@ -27,6 +27,34 @@ test.each([
   ],
   ['namesakes apart', `<p>${mentionHtml(far)} ${mentionHtml(near)}</p>`, '@ada@far.example @ada'],
   ['a link to a profile as a link', `<a href="${far.url}">${far.url}</a>`, far.url],
+  [
+    'the address behind a label',
+    '<a href="https://a.example/x">this page</a>',
+    'this page (https://a.example/x)',
+  ],
+  [
+    'the address behind a false one',
+    '<a href="https://b.example/">https://a.example</a>',
+    'https://a.example (https://b.example/)',
+  ],
+  [
+    'the address that a label cuts off',
+    '<a href="https://a.example/barn">a.example/ba…</a>',
+    'https://a.example/barn',
+  ],
+  ['a linked domain as it was typed', '<a href="http://a.example/">a.example</a>', 'a.example'],
+  [
+    'an international address once',
+    '<a href="https://xn--r8jz45g.jp/">https://例え.jp</a>',
+    'https://例え.jp',
+  ],
+  ["Pleroma's hashtag", '<a class="hashtag" href="https://a.example/tag/owl">#owl</a>', '#owl'],
+  ['no deeper than a hundred tags', `a${'<b>'.repeat(100)}b${'<b>'.repeat(30_000)}c`, 'ab'],
+  [
+    'any number of tags side by side',
+    `${'<p>a<br><img></p>'.repeat(200)}`,
+    Array(200).fill('a').join('\n\n\n'),
+  ],
   ['unclosed tags', '<p>a <a href="x">b', 'a b'],
 ])('reads %s', (_name, html, text) => {
   expect(readHtml(html, [near, far]).text).toBe(text);

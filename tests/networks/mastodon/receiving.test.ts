@@ -62,6 +62,15 @@ test('takes off the mentions that only address the message', async () => {
   expect(bot.received[5]!.replyTo).toEqual({ id: inThread.in_reply_to_id, toBot: true });
 });
 
+test('gives the whole line, and where the mentions stand in the text', async () => {
+  const { bot } = await connected();
+  expect(await bot.hear('ada', '@bot: ban @cy@far.example now')).toMatchObject({
+    text: 'ban @cy@far.example now',
+    fullText: '@bot: ban @cy@far.example now',
+    mentions: [{ start: 4, end: 19 }],
+  });
+});
+
 test('passes on posts, boosts, edits, deletions, notifications and events it does not know', async () => {
   const { server, world, bot } = await connected();
   world.followed.add('ada');

@@ -77,6 +77,32 @@ test('fills a status to the last character, as the instance counts them', async 
   expect(await bot.reply(frame, `${full}!`)).toHaveLength(2);
 });
 
+test.each(['gemini://a.org', 'https://例え.jp'])('counts %s as 23 characters', async (url) => {
+  const { bot } = await connected();
+  const send = (letters: number) =>
+    bot.send(bot.compose({ room: 'public' }, `${url} ${'x'.repeat(letters)}`));
+  expect(await send(500 - 24)).toHaveLength(1);
+  expect(await send(500 - 23)).toHaveLength(2);
+});
+
+test('refuses a direct message to a user who does not exist, and takes it back', async () => {
+  const { world, bot } = await connected();
+  world.missing.add('nobody');
+  await expect(bot.send(bot.compose({ user: 'nobody' }, 'Hello'))).rejects.toMatchObject({
+    status: 404,
+    message: expect.stringContaining('no user @nobody'),
+  });
+  expect(world.statuses.size).toBe(0);
+});
+
+test('deletes the rest of a thread of which one status is gone already', async () => {
+  const { world, bot } = await connected();
+  const receipts = await bot.send(bot.compose({ room: 'public' }, 'word '.repeat(150)));
+  world.remove(receipts[0]!.id!);
+  await bot.send(bot.adapter.composeDelete!(receipts));
+  expect(world.statuses.size).toBe(0);
+});
+
 test('counts every code point on GoToSocial, and resends nothing there', async () => {
   const server = await startServer();
   server.intercept(/v2\/instance/, async (_request, proceed) => ({
@@ -126,7 +152,8 @@ test('whatever is echoed, every part fits and notifies the asker alone', async (
     fc.property(fc.array(piece), (pieces) => {
       for (const text of textsOf(bot.compose({ user: 'ada' }, rich`${pieces}.`))) {
         expect(text).toMatch(/^@ada\b/);
-        expect(mentionedIn(text)).toEqual(['ada']);
+        for (const software of ['mastodon', 'gotosocial', 'snac'] as const)
+          expect(mentionedIn(text, software)).toEqual(['ada']);
         expect(countedLength(text)).toBeLessThanOrEqual(60);
       }
     }),
@@ -144,7 +171,7 @@ test('keeps addresses usable, and notifies those whom the module means to', asyn
   );
   await bot.reply(frame, rich`${mentionOf({ id: 'x @cy', name: '@di' })}`);
   expect(world.posts.map((post) => post.text)).toEqual([
-    '@ada @\u200bcy me@mail.example https://far.example/@cy?also=a,%40di',
+    '@ada @\u200bcy me@\u200bmail.example https://far.example/@cy?also=a,%40di',
     '@ada, meet @cy and @di: here (https://a.io/)',
     '@ada @\u200bdi',
   ]);

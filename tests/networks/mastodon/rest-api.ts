@@ -1,5 +1,7 @@
 // The REST API, as strict as the real one about length, paging, mentions and media.
 import { countedLength, makeStatus, mentionedIn } from './fixtures.js';
+import { INSTANCES } from './instances.js';
+import { page } from './pages.js';
 import type { World } from './world.js';
 
 export interface ApiRequest {
@@ -13,13 +15,15 @@ export interface ApiRequest {
   status?: number;
 }
 
-export type Answer = { status?: number; json?: unknown; headers?: Record<string, string> };
+export type Answer = { status?: number; json?: unknown; text?: string; headers?: Record<string, string> };
 
 const refuse = (status: number, error: string): Answer => ({ status, json: { error } });
 const NOT_FOUND = refuse(404, 'Nothing there');
 
 export class RestApi {
-  maxCharacters = 500;
+  maxCharacters: number;
+  /** The ids of the statuses whose poll hides its totals. */
+  readonly hiddenTotals = new Set<string>();
   /** How often a video answers 206 before it is ready. */
   processingPolls = 1;
   policy: Record<string, string> = { for_private_mentions: 'accept' };
@@ -28,18 +32,33 @@ export class RestApi {
   constructor(
     private readonly world: World,
     private readonly streamingUrl: () => string,
-  ) {}
+  ) {
+    this.maxCharacters = INSTANCES[world.software].maxCharacters;
+  }
 
   async answer(request: ApiRequest): Promise<Answer> {
     const { world } = this;
     const { method, url } = request;
     const [, , version, kind, id = '', action = ''] = url.pathname.split('/');
     const statuses = { max_characters: this.maxCharacters, characters_reserved_per_url: 23 };
+    const { version: release, source_url } = INSTANCES[world.software];
     switch (`${method} ${version}/${url.pathname.split('/').slice(3).join('/')}`) {
       case 'GET v2/instance':
-        return { json: { configuration: { urls: { streaming: this.streamingUrl() }, statuses } } };
+        return {
+          json: {
+            version: release,
+            source_url,
+            configuration: { urls: { streaming: this.streamingUrl() }, statuses },
+          },
+        };
       case 'GET v1/instance':
-        return { json: { urls: { streaming_api: this.streamingUrl() }, configuration: { statuses } } };
+        return {
+          json: {
+            version: release,
+            urls: { streaming_api: this.streamingUrl() },
+            configuration: { statuses },
+          },
+        };
       case 'GET v1/accounts/verify_credentials':
         return { json: world.bot };
       case 'GET v1/accounts/lookup': {
@@ -47,11 +66,11 @@ export class RestApi {
         return account ? { json: account } : NOT_FOUND;
       }
       case 'GET v2/notifications/policy':
-        return { json: this.policy };
+        return world.software === 'mastodon' ? { json: this.policy } : NOT_FOUND;
       case 'GET v1/notifications':
-        return page(world.notifications, url, 80);
+        return page(world, world.notifications, url, 80);
       case 'GET v1/timelines/home':
-        return page(world.home, url, 40);
+        return page(world, world.home, url, 40);
       case 'POST v1/statuses':
         return this.create(request);
       case 'POST v2/media':
@@ -59,7 +78,7 @@ export class RestApi {
     }
     if (kind === 'statuses') return this.onStatus(request, id, action);
     if (kind === 'accounts') return this.onAccount(request, id, action);
-    if (kind === 'timelines') return page([...world.statuses.values()], url, 40);
+    if (kind === 'timelines') return page(world, [...world.statuses.values()], url, 40);
     const media = kind === 'media' && world.media.get(id);
     if (!media) return NOT_FOUND;
     if (media.pollsLeft-- > 0) return { status: 206, json: { id, url: null } };
@@ -69,18 +88,28 @@ export class RestApi {
 
   private create({ body, headers }: ApiRequest): Answer {
     const { world } = this;
-    const key = headers['idempotency-key'];
+    const isMastodon = world.software === 'mastodon';
+    const key = isMastodon && headers['idempotency-key'];
     if (key && this.byKey.has(key)) return { json: this.byKey.get(key) };
     if (body.in_reply_to_id && !world.statuses.has(body.in_reply_to_id)) return NOT_FOUND;
-    const unexpected = mentionedIn(body.status).some(
-      (acct) => body.allowed_mentions?.includes(world.account(acct).id) === false,
-    );
+    if (world.statuses.get(body.in_reply_to_id)?.local_only && !body.local_only)
+      return refuse(422, 'Must be local');
+    const unexpected =
+      isMastodon &&
+      mentionedIn(body.status).some(
+        (acct) => body.allowed_mentions?.includes(world.account(acct).id) === false,
+      );
     const fault = unexpected ? refuse(422, 'Unexpected mention') : this.faultIn(body);
     if (fault) return fault;
-    const where = { visibility: body.visibility ?? 'public', in_reply_to_id: body.in_reply_to_id ?? null };
+    const where = {
+      visibility: body.visibility ?? 'public',
+      in_reply_to_id: body.in_reply_to_id ?? null,
+      local_only: body.local_only,
+    };
     const status = world.say('bot', body.status, { ...this.fieldsOf(body), ...where });
     this.byKey.set(key, status);
-    world.posts.push({ ...status, text: body.status });
+    if (body.poll?.hide_totals) this.hiddenTotals.add(status.id);
+    world.posts.push({ ...status, ...where, text: body.status });
     return { json: status };
   }
 
@@ -88,7 +117,12 @@ export class RestApi {
     const ids: string[] = body.media_ids ?? [];
     const media = ids.filter((id) => !kept.includes(id)).map((id) => this.world.media.get(id));
     if (!body.status.trim() && ids.length === 0) return refuse(422, 'Empty');
-    if (countedLength(body.status, body.spoiler_text) > this.maxCharacters) return refuse(422, 'Too long');
+    const { status, spoiler_text = '' } = body;
+    const length =
+      this.world.software === 'mastodon'
+        ? countedLength(status, spoiler_text)
+        : [...(spoiler_text + status)].length;
+    if (length > this.maxCharacters) return refuse(422, 'Too long');
     if (ids.length > 4 || media.some((each) => !each?.url || each.attached)) return refuse(422, 'Bad media');
     if (body.poll && (ids.length > 0 || !(body.poll.expires_in >= 300))) return refuse(422, 'Bad poll');
   }
@@ -99,10 +133,12 @@ export class RestApi {
       const { type, url, description } = Object.assign(this.world.media.get(id)!, { attached: true });
       return { id, type, url, description, preview_url: url };
     });
+    // GoToSocial always gives the counts to the poll's author.
+    const hidesCounts = poll?.hide_totals && this.world.software !== 'gotosocial';
     const shownPoll = poll && {
       multiple: poll.multiple,
       expires_at: new Date(Date.now() + poll.expires_in * 1000).toISOString(),
-      options: poll.options.map((title: string) => ({ title, votes_count: poll.hide_totals ? null : 0 })),
+      options: poll.options.map((title: string) => ({ title, votes_count: hidesCounts ? null : 0 })),
     };
     return { spoiler_text, sensitive, language, media_attachments, poll: shownPoll ?? null };
   }
@@ -142,12 +178,14 @@ export class RestApi {
         const kept = status.media_attachments.map((media) => media.id);
         const fault = this.faultIn(body, kept);
         if (fault) return fault;
+        const post = world.posts.find((each) => each.id === id)!;
+        const isUnchanged =
+          body.status === post.text && body.spoiler_text === post.spoiler_text && !body.poll;
+        if (world.software === 'gotosocial' && isUnchanged)
+          return refuse(422, 'Unprocessable Entity: status was not changed');
+        this.hiddenTotals[body.poll?.hide_totals ? 'add' : 'delete'](id);
         Object.assign(status, world.contentOf(body.status), this.fieldsOf(body));
-        Object.assign(
-          world.posts.find((post) => post.id === id)!,
-          status,
-          { text: body.status },
-        );
+        Object.assign(post, status, { text: body.status, visibility: post.visibility });
         return { json: status };
       }
       case 'DELETE':
@@ -177,14 +215,16 @@ export class RestApi {
         return { json: account };
       case 'GET statuses':
         return page(
+          world,
           [...world.statuses.values()].filter((status) => status.account === account),
           url,
           40,
         );
       case 'GET followers':
-        return page([], url, 80);
+        return page(world, [], url, 80);
       case 'GET following':
         return page(
+          world,
           accounts.filter(({ acct }) => world.followed.has(acct)),
           url,
           80,
@@ -196,18 +236,4 @@ export class RestApi {
     }
     return NOT_FOUND;
   }
-}
-
-/** Newest first. Only `min_id` gives the page just above its id; all else gives the newest that matches. */
-function page(items: { id: string }[], url: URL, most: number): Answer {
-  const query = url.searchParams;
-  const limit = Math.min(Number(query.get('limit') ?? most / 2), most);
-  const above = BigInt(query.get('min_id') ?? query.get('since_id') ?? -1);
-  const below = BigInt(query.get('max_id') ?? 10n ** 30n);
-  const matching = items.filter(({ id }) => BigInt(id) > above && BigInt(id) < below);
-  const json = (query.has('min_id') ? matching.slice(0, limit) : matching.slice(-limit)).reverse();
-  if (json.length === 0) return { json };
-  const base = `${url.origin}${url.pathname}?limit=${limit}`;
-  const link = `<${base}&max_id=${json.at(-1)!.id}>; rel="next", <${base}&min_id=${json[0]!.id}>; rel="prev"`;
-  return { json, headers: { Link: link } };
 }

@@ -18,7 +18,8 @@ function objectsIn(value: any): any[] {
 }
 
 function read(code: string, json: unknown, selfId = 'nobody') {
-  return toInbound({ code, json, raw: '' }, { selfId, allowBots: true })!;
+  const self = { id: selfId, acct: '', username: '', url: '' };
+  return toInbound({ code, json, raw: '' }, { self, quirks: {}, allowBots: true })!;
 }
 
 /** A second opinion, good enough for one-paragraph statuses. */
@@ -80,7 +81,11 @@ function withoutTags(html: string) {
     const { statuses, urls } = instance.configuration;
     expect(readInstance(instance, 'http://127.0.0.1')).toMatchObject({
       streamingUrl: `${urls?.streaming ?? instance.urls.streaming_api}/api/v1/streaming`,
-      limits: { characters: statuses.max_characters, urlLength: statuses.characters_reserved_per_url },
+      limits: {
+        software: 'mastodon',
+        characters: statuses.max_characters,
+        urlLength: statuses.characters_reserved_per_url,
+      },
     });
   }
 });

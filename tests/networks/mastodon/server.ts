@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
+import type { Software } from './fixtures.js';
 import { RestApi, type Answer, type ApiRequest } from './rest-api.js';
 import { StreamingServer } from './streaming-server.js';
 import { World } from './world.js';
@@ -15,7 +16,8 @@ type Interceptor = (
 ) => Answer | 'hang up' | Promise<Answer | 'hang up'>;
 
 /**
- * A Mastodon instance on loopback, whose account `bot` belongs to `credentials`.
+ * An instance on loopback, whose account `bot` belongs to `credentials`. It behaves as Mastodon, or as the
+ * software given to `start`.
  *
  * @example
  * const server = await MastodonServer.start();
@@ -29,13 +31,13 @@ export class MastodonServer {
   /** The server's own clock. */
   now = () => Date.now();
   readonly requests: ApiRequest[] = [];
-  readonly streaming = new StreamingServer((header) => header === `Bearer ${this.token}`);
-  readonly world = new World(this.streaming);
-  readonly api = new RestApi(this.world, () => this.streaming.url);
+  readonly streaming: StreamingServer;
+  readonly world: World;
+  readonly api: RestApi;
   /** Fixed windows, each starting with its first call. */
   readonly limits = {
     all: bucket(300, 5 * MINUTE, /./),
-    posts: bucket(300, 180 * MINUTE, /^POST .*\/(statuses|reblog)$/),
+    posts: bucket(300, 180 * MINUTE, /^POST .*\/(statuses|reblog)$|^PUT .*\/statuses\//),
     pages: bucket(300, 15 * MINUTE, /[?&](min|max|since)_id=/),
     uploads: bucket(30, 30 * MINUTE, /^POST .*\/media$/),
     deletions: bucket(30, 30 * MINUTE, /^DELETE |\/unreblog$/),
@@ -46,8 +48,14 @@ export class MastodonServer {
     this.serve(request, response).catch(() => response.destroy());
   });
 
-  static async start() {
-    const server = new MastodonServer();
+  private constructor(software: Software) {
+    this.streaming = new StreamingServer(software, () => this.token);
+    this.world = new World(this.streaming, software);
+    this.api = new RestApi(this.world, () => this.streaming.url);
+  }
+
+  static async start(software: Software = 'mastodon') {
+    const server = new MastodonServer(software);
     await Promise.all([once(server.http.listen(0, '127.0.0.1'), 'listening'), server.streaming.listen()]);
     server.url = `http://127.0.0.1:${(server.http.address() as AddressInfo).port}`;
     return server;
@@ -104,7 +112,7 @@ export class MastodonServer {
     if (answer === 'hang up') return void response.destroy();
     request.status = answer.status ?? 200;
     response.writeHead(request.status, { Date: new Date(this.now()).toUTCString(), ...answer.headers });
-    response.end(answer.json === undefined ? '' : JSON.stringify(answer.json));
+    response.end(answer.json === undefined ? (answer.text ?? '') : JSON.stringify(answer.json));
   }
 
   private async answer(request: ApiRequest): Promise<Answer> {

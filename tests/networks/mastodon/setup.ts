@@ -1,10 +1,12 @@
 import type { Inbound, Outgoing } from '../../../src/networks/adapter.js';
 import { readContent } from '../../../src/networks/content.js';
+import { POLL_INTERVAL_MS } from '../../../src/networks/mastodon/feed.js';
 import { mastodon } from '../../../src/networks/mastodon/index.js';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
 import { memoryState, startAdapter } from '../../support/adapter.js';
 import { afterTest } from '../../support/daemon.js';
 import { waitFor } from '../../support/wait.js';
+import type { Software } from './fixtures.js';
 import { MastodonServer } from './server.js';
 
 export const REFETCH_INTERVAL_MS = 300_000;
@@ -18,8 +20,8 @@ class WatchedClock extends ManualClock {
   }
 
   override after(delay: number, callback: () => void) {
-    const cancel = super.after(delay, callback);
-    if (delay === REFETCH_INTERVAL_MS) this.refetches.add(cancel);
+    const cancel = super.after(delay, () => (this.refetches.delete(cancel), callback()));
+    if (delay === REFETCH_INTERVAL_MS || delay === POLL_INTERVAL_MS) this.refetches.add(cancel);
     return () => {
       this.refetches.delete(cancel);
       cancel();
@@ -27,8 +29,8 @@ class WatchedClock extends ManualClock {
   }
 }
 
-export async function startServer() {
-  const server = await MastodonServer.start();
+export async function startServer(software?: Software) {
+  const server = await MastodonServer.start(software);
   afterTest(() => server.close());
   return server;
 }
@@ -67,10 +69,16 @@ export function adapterFor(server: MastodonServer, { state = memoryState(), cred
   };
 }
 
-export async function connected(options?: Parameters<typeof adapterFor>[1]) {
-  const server = await startServer();
+export async function connected(options?: Parameters<typeof adapterFor>[1] & { software?: Software }) {
+  const server = await startServer(options?.software);
   const bot = adapterFor(server, options);
   const link = await bot.connect();
   await bot.caughtUp();
   return { server, world: server.world, bot, link };
+}
+
+export async function all(items: AsyncIterable<any>) {
+  const found = [];
+  for await (const item of items) found.push(item);
+  return found;
 }

@@ -1,8 +1,8 @@
 import type { Account, Media, Status } from '../../../src/networks/mastodon/entities.js';
-import { asMention, makeAccount, makeStatus, mentionedIn, toHtml } from './fixtures.js';
+import { asMention, makeAccount, makeStatus, mentionedIn, toHtml, type Software } from './fixtures.js';
 import type { StreamingServer } from './streaming-server.js';
 
-/** A status by the bot, with the text that it sent. */
+/** A status by the bot, with the text and the visibility that it sent. */
 export type Posted = Status & { text: string };
 
 /** What is on the instance, and what its users do. Lists are oldest first. */
@@ -15,11 +15,18 @@ export class World {
   readonly media = new Map<string, Media & { bytes: Buffer; pollsLeft: number; attached: boolean }>();
   /** The `acct`s whose statuses reach the bot's home timeline. */
   readonly followed = new Set<string>();
+  /** The `acct`s that do not exist. Any other is made when it is first named. */
+  readonly missing = new Set<string>();
+  /** The `acct`s whose statuses and notifications are kept from the bot. */
+  readonly muted = new Set<string>();
   /** Too big for a number to hold. */
   private lastId = 115_000_000_000_000_000n;
   readonly bot = this.account('bot', { bot: true });
 
-  constructor(private readonly streaming: StreamingServer) {}
+  constructor(
+    private readonly streaming: StreamingServer,
+    readonly software: Software,
+  ) {}
 
   nextId() {
     return String(++this.lastId);
@@ -32,8 +39,9 @@ export class World {
   }
 
   contentOf(text: string) {
-    const mentions = mentionedIn(text).map((acct) => asMention(this.account(acct)));
-    return { mentions, content: toHtml(text, mentions) };
+    const named = mentionedIn(text, this.software).filter((acct) => !this.missing.has(acct));
+    const mentions = named.map((acct) => asMention(this.account(acct)));
+    return { mentions, content: toHtml(text, mentions, this.software) };
   }
 
   /** Somebody posts. It reaches the bot in every way that it would, the notification last. */
@@ -47,9 +55,13 @@ export class World {
     this.statuses.set(status.id, status);
     const own = author === this.bot;
     const mentionsBot = status.mentions.some(({ id }) => id === this.bot.id);
+    if (this.software === 'snac') {
+      status.mentions = status.mentions.filter(({ id }) => id !== this.bot.id);
+      if (status.visibility === 'direct') status.visibility = 'private';
+    }
     if (own || this.followed.has(acct)) {
       this.home.push(status);
-      this.streaming.publish('update', status);
+      if (!this.muted.has(acct)) this.streaming.publish('update', status);
     }
     if (status.visibility === 'direct' && (own || mentionsBot)) {
       const conversation = { id: '3', unread: !own, accounts: [author], last_status: status };
@@ -69,7 +81,7 @@ export class World {
       status,
     };
     this.notifications.push(notification);
-    if (streamed) this.streaming.publish('notification', notification);
+    if (streamed && !this.muted.has(acct)) this.streaming.publish('notification', notification);
     return notification;
   }
 
