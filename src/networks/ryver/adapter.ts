@@ -10,6 +10,7 @@ import { Inbox } from './inbox.js';
 import { partOf, type Payload } from './payloads.js';
 import { logIn, Realtime } from './realtime.js';
 import { composeDelete, composeEdit, remainingParts } from './revisions.js';
+import { Rooms } from './rooms.js';
 import type { Session } from './session.js';
 import { NO_SOCKET, Transmitter, type Connection } from './transmitter.js';
 import type { RyverApi } from './types/api.js';
@@ -38,25 +39,26 @@ export class RyverAdapter implements Adapter {
   async connect(link: Link): Promise<void> {
     const { session, inbox } = this;
     const ticket = session.hasRealtime ? await logIn(session, link) : undefined;
-    session.follow(link);
-    const { self, rooms } = await session.introduce(session.rest.within(link.signal, 0));
+    session.attach(link);
+    const { self, rooms } = await session.fetchIdentity(session.rest.within(link.signal, 0));
     link.signal.throwIfAborted();
     if (!ticket) {
       this.connection = { link };
       return;
     }
-    // Without it, the bot would take its own messages for somebody else's, and answer them.
+    // Without its own JID, the bot would take its own messages for somebody else's, and answer them.
     if (!self.jid) throw new Error('Ryver did not say which user the bot is');
     inbox.catchUp.open(rooms, self);
+    session.rooms = new Rooms(session.context, link, () => session.fetchRooms(link));
     const realtime = new Realtime(session.context, link, (frame, raw) =>
       inbox.accept(frame, raw, link, self),
     );
     await realtime.open(ticket);
     this.connection = { link, realtime };
-    inbox.catchUp.noteAlive();
-    void realtime.keepAlive(() => inbox.catchUp.noteAlive());
+    inbox.catchUp.recordAlive();
+    void realtime.keepAlive(() => inbox.catchUp.recordAlive());
     void inbox.catchUp.closeAll(link, self);
-    void this.join(rooms);
+    void session.rooms.keepJoined(rooms);
   }
 
   compose(message: Outgoing): Part[] {
@@ -91,18 +93,5 @@ export class RyverAdapter implements Adapter {
 
   api(caller: Caller): RyverApi {
     return createApi(this.session, caller);
-  }
-
-  /** Older descriptions of Ryver ask for this before a room's messages come, and newer clients do without. */
-  private async join(rooms: string[]): Promise<void> {
-    try {
-      for (const to of rooms) {
-        await this.session.context.send([
-          partOf({ kind: 'frame', frame: { type: 'team_join', to }, optional: true }),
-        ]);
-      }
-    } catch {
-      // The link has ended, and the next one starts again.
-    }
   }
 }

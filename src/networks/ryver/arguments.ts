@@ -1,45 +1,45 @@
-// Checks on what modules pass, since they may be untyped, and its form on the wire.
+// Checks the arguments that modules pass, since a module may be untyped, and converts them to Ryver's form.
 import { RefusedError } from '../../util/errors.js';
 import { isRecord } from '../../util/json.js';
 import type { MessagePayload } from './payloads.js';
 import type { Persona, Time } from './types/records.js';
 
-/** Refuses a key that is not listed: a slip would otherwise change nothing, silently. */
-export function known<Given extends object>(
+/** Refuses a key that is not listed: a typo would otherwise change nothing, silently. */
+export function checkKeys<Given extends object>(
   given: Given | undefined,
   ...keys: (keyof Given & string)[]
 ): Given {
   if (given === undefined) return {} as Given;
   const listed = keys.join(', ');
   if (!isRecord(given)) throw new RefusedError(`Ryver needs an object here, with any of: ${listed}.`);
-  const stray = Object.keys(given).find((key) => !(keys as string[]).includes(key));
-  if (stray === undefined) return given;
-  throw new RefusedError(`Ryver has no option "${stray.slice(0, 50)}" here. It takes: ${listed}.`);
+  const unknownKey = Object.keys(given).find((key) => !(keys as string[]).includes(key));
+  if (unknownKey === undefined) return given;
+  throw new RefusedError(`Ryver has no option "${unknownKey.slice(0, 50)}" here. It takes: ${listed}.`);
 }
 
-export function filled(value: unknown, name: string): string {
+export function checkText(value: unknown, name: string): string {
   if (typeof value === 'string' && value.trim()) return value;
   throw new RefusedError(`"${name}" must be text that is not empty.`);
 }
 
-export function flag(value: unknown, name: string): boolean {
+export function checkBoolean(value: unknown, name: string): boolean {
   if (typeof value === 'boolean') return value;
   throw new RefusedError(`"${name}" must be true or false.`);
 }
 
-export function count(value: unknown, name: string, most = Infinity): number {
-  if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= most) return value;
+export function checkCount(value: unknown, name: string, max = Infinity): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= max) return value;
   throw new RefusedError(
-    `"${name}" must be a whole number, ${most < Infinity ? `0 to ${most}` : '0 or more'}.`,
+    `"${name}" must be a whole number, ${max < Infinity ? `0 to ${max}` : '0 or more'}.`,
   );
 }
 
-export function list<Item>(items: Item[], name: string): Item[] {
+export function checkArray<Item>(items: Item[], name: string): Item[] {
   if (Array.isArray(items)) return items;
   throw new RefusedError(`"${name}" must be an array.`);
 }
 
-export function webAddress(value: unknown, name: string): string {
+export function checkUrl(value: unknown, name: string): string {
   if (typeof value === 'string' && /^https?:\/\//i.test(value) && URL.canParse(value)) return value;
   throw new RefusedError(`"${name}" must be an address that starts with https:// or http://.`);
 }
@@ -54,8 +54,8 @@ export function optional<Value, Converted>(
 
 export function personaOf(from: Persona | null | undefined): MessagePayload['createSource'] {
   if (from === null || from === undefined) return from;
-  const { name, avatar } = known(from, 'name', 'avatar');
-  return { displayName: filled(name, 'name'), avatar: avatar ? webAddress(avatar, 'avatar') : '' };
+  const { name, avatar } = checkKeys(from, 'name', 'avatar');
+  return { displayName: checkText(name, 'name'), avatar: avatar ? checkUrl(avatar, 'avatar') : '' };
 }
 
 /** In UTC and whole seconds. A time without an offset could mean anything, and Ryver refuses it. */

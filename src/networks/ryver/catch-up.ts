@@ -11,12 +11,12 @@ import type { Self, Session } from './session.js';
 import type { Message } from './types/records.js';
 
 /** Each chat costs a request after every reconnect. */
-const MOST_CHATS = 200;
-const MOST_MESSAGES = 1000;
-/** A link is dead for a while before that shows, and that it is alive is noted only now and then. */
-const MARGIN = 5 * 60_000;
-const NOTE_INTERVAL = 60_000;
-const RETRY_INTERVAL = 30_000;
+const MAX_CHATS = 200;
+const MAX_MESSAGES = 1000;
+/** Catching up starts this much earlier: a dead link is noticed late, and `last` is saved only now and then. */
+const MARGIN_MS = 5 * 60_000;
+const SAVE_INTERVAL_MS = 60_000;
+const RETRY_INTERVAL_MS = 30_000;
 
 /** By Ryver's clock: when the bot first listened, and when it last knew that it had missed nothing. */
 type Listening = { first: number; last: number };
@@ -35,7 +35,7 @@ export class CatchUp {
     private readonly deliver: (frame: Frame, self: Self, time?: number) => void,
   ) {}
 
-  /** Notes a message, and says whether it is new. */
+  /** Records a message as seen, and says whether it is new. */
   isNew(chat: string, key: string): boolean {
     if (this.seen.has(`${chat} ${key}`)) return false;
     this.seen.set(`${chat} ${key}`, true);
@@ -57,19 +57,25 @@ export class CatchUp {
       after: this.cursor(jid),
     }));
     chats.sort((a, b) => compareKeys(b.after ?? '', a.after ?? ''));
-    for (const { jid, after } of chats.slice(0, MOST_CHATS)) {
-      const since = Math.max(listening.last - MARGIN, after ? 0 : listening.first);
+    const skipped = chats.slice(MAX_CHATS).filter(({ jid, after }) => after ?? rooms.includes(jid)).length;
+    if (skipped > 0) {
+      context.log.warn(
+        `Missed messages are fetched for ${MAX_CHATS} chats. The ${skipped} quietest are left out.`,
+      );
+    }
+    for (const { jid, after } of chats.slice(0, MAX_CHATS)) {
+      const since = Math.max(listening.last - MARGIN_MS, after ? 0 : listening.first);
       // A gap that an earlier link left open starts earlier.
       if (!this.gaps.has(jid)) this.gaps.set(jid, { after, since });
     }
   }
 
-  /** The link is known to be up. */
-  noteAlive(): void {
+  /** Saves that nothing has been missed up to now, unless a gap is still open. */
+  recordAlive(): void {
     const { context, rest } = this.session;
     const now = rest.serverNow();
     const listening = context.state.get<Listening>('listening');
-    if (listening && (this.gaps.size > 0 || now - listening.last < NOTE_INTERVAL)) return;
+    if (listening && (this.gaps.size > 0 || now - listening.last < SAVE_INTERVAL_MS)) return;
     context.state.set('listening', { first: listening?.first ?? now, last: now });
   }
 
@@ -77,7 +83,7 @@ export class CatchUp {
   async closeAll(link: Link, self: Self): Promise<void> {
     while (this.gaps.size > 0 && !link.signal.aborted) {
       for (const jid of [...this.gaps.keys()]) await this.close(jid, link, self);
-      if (this.gaps.size > 0) await sleep(this.session.context.clock, RETRY_INTERVAL, link.signal);
+      if (this.gaps.size > 0) await sleep(this.session.context.clock, RETRY_INTERVAL_MS, link.signal);
     }
   }
 
@@ -121,16 +127,18 @@ export class CatchUp {
     const path = `${at(chat.collection, chat)}/Chat.History()`;
     const query = after ? { ...AS_JSON, $filter: `id gt ${literal(after)}`, $orderby: 'when asc' } : AS_JSON;
     const missed: Message[] = [];
+    let read = 0;
     for await (const message of rest
       .within(link.signal)
-      .list<Message>(path, query, { limit: MOST_MESSAGES })) {
+      .list<Message>(path, query, { limit: MAX_MESSAGES })) {
       const time = Date.parse(message.when);
       // Without a cursor only the time tells old from new, and the history comes newest first.
       if (!after && !(time >= since)) break;
+      read++;
       if (asString(message.id) > (after ?? '') && !(time < since)) missed.push(message);
     }
-    if (missed.length === MOST_MESSAGES) {
-      context.log.warn(`Only ${MOST_MESSAGES} of the messages missed in ${chat.name} were fetched.`);
+    if (read === MAX_MESSAGES) {
+      context.log.warn(`Only ${MAX_MESSAGES} of the messages missed in ${chat.name} were fetched.`);
     }
     return missed.sort((a, b) => compareKeys(a.id, b.id));
   }

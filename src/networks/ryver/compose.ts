@@ -3,14 +3,14 @@ import { RefusedError } from '../../util/errors.js';
 import { isRecord } from '../../util/json.js';
 import type { Outgoing, Part } from '../adapter.js';
 import { splitSpans } from '../split.js';
-import { known, personaOf } from './arguments.js';
+import { checkKeys, personaOf } from './arguments.js';
 import { fileLink } from './files.js';
 import { BARE_URL, toMarkdown } from './markdown.js';
 import { partOf, type Address, type MessagePayload, type StoredFile } from './payloads.js';
 import type { RyverTypes } from './public-types.js';
 
 /** A placeholder for the address of a file, which is known only after the upload. */
-const LONG_URL = 'x'.repeat(500);
+const PLACEHOLDER_URL = 'x'.repeat(500);
 
 type Body = Pick<MessagePayload, 'text' | 'attachment' | 'upload'>;
 
@@ -29,14 +29,14 @@ export function bodiesOf(
   ];
   const [last, first] = [bodies.at(-1), files[0]];
   if (last && first) {
-    const link = fileLink(first.attachment ?? { fileName: first.upload!.name, url: LONG_URL });
+    const link = fileLink(first.attachment ?? { fileName: first.upload!.name, url: PLACEHOLDER_URL });
     if (`${last.text}\n\n${link}`.length <= limit) Object.assign(last, files.shift());
   }
   return [...bodies, ...files.map((file) => ({ ...file, text: '' }))];
 }
 
 export function compose(message: Outgoing, limit: number): MessagePayload[] {
-  const { from } = known(message.options as RyverTypes['sendOptions'] | undefined, 'from');
+  const { from } = checkKeys(message.options as RyverTypes['sendOptions'] | undefined, 'from');
   const createSource = personaOf(from) ?? undefined;
   const to: Address = 'chat' in message.target ? { jid: message.target.chat.id } : message.target;
   return bodiesOf(message, limit).map((body) => ({ kind: 'message', to, createSource, ...body }));

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { nonEmptyText } from '../../util/schemas.js';
 
-/** Sources disagree on Ryver's limit: one stays under this to avoid a refusal, another gives the longest. */
-const DEFAULT_LENGTH = 3900;
-const LONGEST = 8192;
-const SHORTEST = 200;
+/** Sources disagree on Ryver's limit: one client stays under 3900 to avoid a refusal, and another reports 8192. */
+const DEFAULT_MESSAGE_CHARS = 3900;
+const MAX_MESSAGE_CHARS = 8192;
+const MIN_MESSAGE_CHARS = 200;
 
 function isOrigin(text: string): boolean {
   if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) return false;
@@ -33,10 +33,10 @@ export const credentialsSchema = z
       .describe('An integration token, in place of a password. It can send, but receives no messages'),
     max_message_length: z
       .int()
-      .min(SHORTEST, `must be at least ${SHORTEST}`)
-      .max(LONGEST, `must be at most ${LONGEST}`)
-      .default(DEFAULT_LENGTH)
-      .describe(`Longer messages are split; by default ${DEFAULT_LENGTH} characters`),
+      .min(MIN_MESSAGE_CHARS, `must be at least ${MIN_MESSAGE_CHARS}`)
+      .max(MAX_MESSAGE_CHARS, `must be at most ${MAX_MESSAGE_CHARS}`)
+      .default(DEFAULT_MESSAGE_CHARS)
+      .describe(`Longer messages are split; by default ${DEFAULT_MESSAGE_CHARS} characters`),
   })
   .refine(({ org, url }) => org !== undefined || url !== undefined, {
     message: 'needs "org" (the "acme" of acme.ryver.com) or "url"',

@@ -1,6 +1,7 @@
 import type { ChatRef } from '../../api/chat.js';
 import { messageOf, RefusedError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
+import { RecentMap } from '../../util/recent-map.js';
 import type { AdapterContext } from '../adapter.js';
 import type { Link } from '../link.js';
 import type { Rest } from './rest.js';
@@ -18,10 +19,10 @@ export interface Entry {
   record: User | Group;
 }
 
-/** However many unknown names turn up, the directory is fetched no more often than this. */
-const RELOAD_GAP = 30_000;
+/** Unknown names and announced changes cause a reload at most this often. */
+const MIN_RELOAD_INTERVAL_MS = 30_000;
 /** Not every change is announced: a new username is not. */
-const LONGEST_KEPT = 3_600_000;
+const MAX_AGE_MS = 3_600_000;
 
 /** Presence may add `/resource`. */
 export const bareJid = (jid: unknown): string => asString(jid).split('/', 1)[0]!;
@@ -36,9 +37,13 @@ export const chatOf = ({ jid, name, collection }: Entry): ChatRef => ({
 export class Directory {
   private readonly lists = new Map<Collection, { loadedAt: number; entries: Entry[] }>();
   private jids = new Map<string, Entry>();
+  /** JIDs and user ids that Ryver has used and the directory lacked. One that is never listed costs one reload. */
+  private readonly unlisted = new RecentMap<unknown, true>(1000);
+  /** Those of them that turned up after the latest reload began. */
+  private readonly awaitingReload = new Set<unknown>();
   private reloading?: Promise<void>;
   private lastReload = -Infinity;
-  private outdated = false;
+  private stale = false;
   private link?: Link;
 
   constructor(
@@ -61,6 +66,32 @@ export class Directory {
 
   byId(collection: Collection, id: unknown): Entry | undefined {
     return this.entries(collection).find((entry) => entry.id === id);
+  }
+
+  /** Records that Ryver has used these JIDs or user ids. Says whether any is unknown and new, so a reload is due. */
+  noteUsed(names: readonly unknown[]): boolean {
+    const isKnown = (name: unknown): boolean => Boolean(this.byJid(name) ?? this.byId('users', name));
+    const fresh = names.filter((name) => !isKnown(name) && !this.unlisted.has(name));
+    for (const name of fresh) {
+      this.unlisted.set(name, true);
+      this.awaitingReload.add(name);
+    }
+    if (fresh.length > 0) this.markStale();
+    return fresh.length > 0;
+  }
+
+  /** Whether Ryver has used this JID although the directory lacks it. */
+  isUnlisted(jid: string): boolean {
+    return this.unlisted.has(jid) && !this.byJid(jid);
+  }
+
+  /** Reloads at once, whatever the throttle says, if one of these JIDs turned up after the latest reload began. */
+  async reloadFor(jids: readonly unknown[]): Promise<void> {
+    const isAwaited = (): boolean => jids.some((jid) => this.awaitingReload.has(jid) && !this.byJid(jid));
+    while (isAwaited()) {
+      if (!this.reloading) this.lastReload = -Infinity;
+      await this.reload();
+    }
   }
 
   /** Runs `search`, and if that finds nothing, runs it again after a throttled reload. */
@@ -89,26 +120,27 @@ export class Directory {
 
   async loadMissing(): Promise<void> {
     const missing = () => COLLECTIONS.filter((collection) => !this.lists.has(collection));
-    while (missing().length > 0) await (this.reloading ?? this.share(this.load(missing())));
+    while (missing().length > 0) await (this.reloading ?? this.trackLoad(this.load(missing())));
   }
 
   /** Fetches everything again, unless that was done a moment ago. A failure leaves the old copy in use. */
   async reload(): Promise<void> {
     const { clock, log } = this.context;
     if (!this.reloading) {
-      if (clock.monotonic() - this.lastReload < RELOAD_GAP) return;
+      if (clock.monotonic() - this.lastReload < MIN_RELOAD_INTERVAL_MS) return;
       this.lastReload = clock.monotonic();
-      this.outdated = false;
+      this.stale = false;
+      this.awaitingReload.clear();
     }
-    await (this.reloading ?? this.share(this.load())).catch((error: unknown) => {
-      this.outdated = true;
+    await (this.reloading ?? this.trackLoad(this.load())).catch((error: unknown) => {
+      this.stale = true;
       if (this.link) log.warn(`The list of users and rooms could not be fetched again: ${messageOf(error)}`);
     });
   }
 
-  /** Something has changed, so `keepFresh` is to reload at its next check. */
-  outdate(): void {
-    this.outdated = true;
+  /** Makes `keepFresh` reload at its next check. */
+  markStale(): void {
+    this.stale = true;
   }
 
   /** Reloads in the background for as long as the link lasts. */
@@ -116,9 +148,9 @@ export class Directory {
     const { clock } = this.context;
     let cancel: () => void;
     const check = (): void => {
-      const isOld = [...this.lists.values()].some(({ loadedAt }) => clock.now() - loadedAt > LONGEST_KEPT);
-      if (this.outdated || isOld) void this.reload();
-      cancel = clock.after(RELOAD_GAP, check);
+      const isOld = [...this.lists.values()].some(({ loadedAt }) => clock.now() - loadedAt > MAX_AGE_MS);
+      if (this.stale || isOld) void this.reload();
+      cancel = clock.after(MIN_RELOAD_INTERVAL_MS, check);
     };
     this.link = link;
     check();
@@ -136,7 +168,7 @@ export class Directory {
     this.store(collection, [...others, record], list.loadedAt);
   }
 
-  private share(loading: Promise<void>): Promise<void> {
+  private trackLoad(loading: Promise<void>): Promise<void> {
     return (this.reloading = loading.finally(() => (this.reloading = undefined)));
   }
 

@@ -1,6 +1,6 @@
 import { RefusedError } from '../../util/errors.js';
 import { asRecord, isRecord } from '../../util/json.js';
-import { filled } from './arguments.js';
+import { checkText } from './arguments.js';
 import type { Collection, Entry } from './directory.js';
 import { toMarkdown } from './markdown.js';
 import { action, AS_JSON, at } from './odata.js';
@@ -21,12 +21,12 @@ export async function upload(rest: Rest, file: NewFile): Promise<Upload> {
     throw new RefusedError('A file is { name, data }, where data is text or a Uint8Array.');
   }
   const form = new FormData();
-  form.set('file', new Blob([data], { type: mime }), filled(name, 'name'));
+  form.set('file', new Blob([data], { type: mime }), checkText(name, 'name'));
   const path = `storage/${action('Storage.File.Create', { createFile: true })}`;
   return rest.post(path, form, { $expand: 'file', ...AS_JSON });
 }
 
-/** An upload stands for the file in it. */
+/** Gives the file record inside an upload, or else the argument itself. */
 export const innerFile = <File>(file: File): File | FileRecord =>
   isRecord(file) && isRecord(file.file) ? (file.file as FileRecord) : file;
 
@@ -40,7 +40,7 @@ export function fileLink({ fileName, url }: Pick<StoredFile, 'fileName' | 'url'>
   return toMarkdown([{ text: (fileName || 'file').replace(/\s/g, ' '), link: url }]);
 }
 
-/** Says whom a file or topic is for. */
+/** The entry of `outAssociations` that makes a file or topic visible to a user or room. */
 export function association({ id, name }: { id: number; name?: string }, collection: Collection): object {
   return { inId: id, inSecured: true, inType: ENTITY_TYPES[collection], inName: name };
 }

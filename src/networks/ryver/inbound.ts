@@ -24,9 +24,9 @@ export function isReaction({ type, topic }: Frame): boolean {
   return type === 'event' && asString(topic).startsWith('/api/reaction/');
 }
 
-/** Says what frames mean. Whoever is not in the directory goes by their JID, which no username can equal. */
+/** Turns frames into `Inbound`. A sender who is not in the directory gets their JID as id, which no username can equal. */
 export class FrameReader {
-  /** A reaction names no chat, so that of recent messages is remembered. */
+  /** A reaction names no chat, so the chats of recent messages are remembered. */
   private readonly chats = new RecentMap<string, ChatRef>(5000);
 
   constructor(private readonly directory: Directory) {}
@@ -46,14 +46,17 @@ export class FrameReader {
     if (id && chat) this.chats.set(id, chat);
     const file = asRecord(asRecord(frame.extras).file);
     const markdown = asString(kind === 'message' ? (file.chatBody ?? frame.text) : frame.text);
-    const isSpeech = chat && !asString(frame.subtype).endsWith('_share');
+    const fullText = toPlainText(markdown);
+    const said = readMentions(fullText, self.username);
+    const isFromPerson = chat && !asString(frame.subtype).endsWith('_share');
     return {
       ...base,
-      kind: kind === 'message' && !isSpeech ? 'other' : kind,
+      kind: kind === 'message' && !isFromPerson ? 'other' : kind,
       id,
       sender,
       chat,
-      ...readMentions(toPlainText(markdown), self.username),
+      ...said,
+      ...(said.addressed && { fullText }),
       attachments: file.url ? [attachmentOf(file)] : [],
     };
   }

@@ -16,7 +16,7 @@ export type Field = keyof typeof FIELDS;
 /** In the order tried: anyone can choose a `name`, so it comes last. */
 export const FIELD_NAMES = Object.keys(FIELDS) as Field[];
 
-const SORTS: Record<string, Collection[]> = {
+const COLLECTIONS_BY_KEY: Record<string, Collection[]> = {
   user: ['users'],
   forum: ['forums'],
   team: ['workrooms'],
@@ -26,17 +26,16 @@ const SORTS: Record<string, Collection[]> = {
 const fold = (value: unknown): unknown => (typeof value === 'string' ? value.toLowerCase() : value);
 
 /** The one entry that has `value` in the first of `fields` that matches at all. */
-export function lookUp(
+export async function lookUp(
   directory: Directory,
   collections: readonly Collection[],
   fields: readonly Field[],
   value: unknown,
 ): Promise<Entry | undefined> {
   if (!value || (typeof value !== 'string' && typeof value !== 'number')) {
-    return Promise.reject(
-      new RefusedError('Name a Ryver user or room by its id, or by text that is not empty.'),
-    );
+    throw new RefusedError('Name a Ryver user or room by its id, or by text that is not empty.');
   }
+  await directory.reloadFor([bareJid(value)]);
   return directory.find(() => {
     const entries = collections.flatMap((collection) => directory.entries(collection));
     for (const field of fields) {
@@ -57,16 +56,16 @@ export function lookUp(
 export async function findChat(directory: Directory, ref: unknown): Promise<Entry> {
   const given = asRecord(ref);
   const jid = asString(given.jid) || asString(given.id);
-  const sort = jid ? undefined : Object.keys(SORTS).find((key) => key in given);
-  if (!jid && !sort) {
+  const key = jid ? undefined : Object.keys(COLLECTIONS_BY_KEY).find((each) => each in given);
+  if (!jid && !key) {
     throw new RefusedError('Name a Ryver chat by msg.chat, its record, { forum }, { team } or { user }.');
   }
-  const entry = await (sort
-    ? lookUp(directory, SORTS[sort]!, FIELD_NAMES, given[sort])
+  const entry = await (key
+    ? lookUp(directory, COLLECTIONS_BY_KEY[key]!, FIELD_NAMES, given[key])
     : lookUp(directory, COLLECTIONS, ['jid'], jid));
   if (entry) return entry;
-  const name = String(sort ? given[sort] : jid).slice(0, 100);
-  throw new RefusedError(`Ryver has no ${sort ?? 'chat'} "${name}" that this account can see.`, 404);
+  const name = String(key ? given[key] : jid).slice(0, 100);
+  throw new RefusedError(`Ryver has no ${key ?? 'chat'} "${name}" that this account can see.`, 404);
 }
 
 export async function findGroup(directory: Directory, ref: unknown): Promise<Entry> {

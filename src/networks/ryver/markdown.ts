@@ -9,10 +9,11 @@ export const BARE_URL = /https?:\/\/(?:[a-z\d./:?=&%#+,;@-]|(?<=[a-z\d])_(?=[a-z
 
 const SPECIAL = [
   /[\\`*~[\]<|]/,
-  /(?<![a-z\d])_|_(?![a-z\d])/,
+  /_(?:(?<![a-z\d]_)|(?![a-z\d]))/,
   /&(?=#?\w{1,32};)/,
   // `+room`, `#TASK-1` and `:emoji:`
-  /(?<![a-z\d])(?:[+#](?=\w)|:(?=[\w+-]{1,64}:))/,
+  /[+#](?<![a-z\d].)(?=\w)/,
+  /:(?<![a-z\d].)(?=[\w+-]{1,64}:)/,
 ];
 const URL_OR_SPECIAL = new RegExp(
   [`(${BARE_URL.source})`, ...SPECIAL.map(({ source }) => source)].join('|'),
@@ -27,55 +28,80 @@ const STYLES = [
 
 /** A space after `@` is known to defuse a mention. Inside a word, as in an e-mail address, it should not show. */
 export function defuse(text: string): string {
-  return text.replace(/(?<=(\w?))@(?!\s)/g, (_at, before: string) =>
-    before ? `@${ZERO_WIDTH_SPACE}` : '@ ',
-  );
+  return text.replace(/\B@(?!\s)/g, '@ ').replace(/@(?!\s)/g, `@${ZERO_WIDTH_SPACE}`);
 }
 
 export function toMarkdown(spans: readonly Span[]): string {
   return render(spans, 0, true);
 }
 
+/** Markdown being written. Its end is tracked apart, since reading a string that is built with `+=` copies it. */
+class Output {
+  private readonly pieces: string[] = [];
+
+  /** @param atLineStart The current line holds only white space so far. */
+  constructor(public atLineStart: boolean) {}
+
+  get lastCharacter(): string {
+    return this.pieces.at(-1)?.at(-1) ?? '';
+  }
+
+  add(piece: string): void {
+    if (!piece) return;
+    const lineStart = piece.lastIndexOf('\n') + 1;
+    this.atLineStart = (lineStart > 0 || this.atLineStart) && !piece.slice(lineStart).trim();
+    this.pieces.push(piece);
+  }
+
+  escapeLastCharacter(): void {
+    const last = this.pieces.pop() ?? '';
+    this.pieces.push(`${last.slice(0, -1)}\\${last.slice(-1)}`);
+  }
+
+  toString(): string {
+    return this.pieces.join('');
+  }
+}
+
 /** `depth` counts the links and styles already dealt with. */
 function render(spans: readonly Span[], depth: number, startsLine: boolean): string {
   if (depth > STYLES.length) return renderRuns(spans, startsLine, !spans.some(isWrapped));
   const [style, mark] = depth === 0 ? (['link', ''] as const) : STYLES[depth - 1]!;
-  let markdown = '';
+  const output = new Output(startsLine);
   for (const run of runsOf(spans, (span) => span[style])) {
     const value = run[0]![style];
-    const inner = render(run, depth + 1, markdown ? endsInBlankLine(markdown) : startsLine);
+    const inner = render(run, depth + 1, output.atLineStart);
     if (typeof value === 'string') {
       // After a `!`, a link would be shown as a picture.
-      if (markdown.endsWith('!')) markdown = `${markdown.slice(0, -1)}\\!`;
-      markdown += wrapLines(inner, '[', `](${linkTarget(value)})`);
+      if (output.lastCharacter === '!') output.escapeLastCharacter();
+      output.add(wrapLines(inner, '[', `](${linkTarget(value)})`));
     } else {
-      markdown += value ? wrapLines(inner, mark, mark) : inner;
+      output.add(value ? wrapLines(inner, mark, mark) : inner);
     }
   }
-  return markdown;
+  return output.toString();
 }
 
-/** Plain text, code, mentions and markup. Neighbours of one sort are joined first, so that none escapes in halves. */
+/** Plain text, code, mentions and markup. Neighbours of one kind are joined first, or "@" and "here" would each look harmless. */
 function renderRuns(spans: readonly Span[], startsLine: boolean, allowsBlocks: boolean): string {
-  const sortOf = (span: Span): unknown =>
+  const kindOf = (span: Span): unknown =>
     span.markup ? 'markup' : span.code ? 'code' : usernameIn(span) && span;
-  let markdown = '';
+  const output = new Output(startsLine);
   let afterMention = false;
-  for (const run of runsOf(spans, sortOf)) {
+  for (const run of runsOf(spans, kindOf)) {
     const first = run[0]!;
     const text = textOf(run).replace(/\r\n?/g, '\n');
-    const atStart = markdown ? endsInBlankLine(markdown) : startsLine;
-    const username = sortOf(first) === first && usernameIn(first);
+    const username = kindOf(first) === first && usernameIn(first);
     let piece: string;
     if (first.markup) piece = text;
     else if (first.code) piece = allowsBlocks && text.includes('\n') ? codeBlock(text) : inlineCode(text);
-    else piece = username ? `@${username}` : escape(text, atStart);
+    else piece = username ? `@${username}` : escape(text, output.atLineStart);
     // A name that runs into its neighbours would be somebody else's, or nobody's.
-    const runsOn = afterMention ? /^[.-]?\w/.test(piece) : username && /\w/.test(markdown.at(-1) ?? '');
-    markdown += runsOn ? ` ${piece}` : piece;
+    const runsOn = afterMention ? /^[.-]?\w/.test(piece) : username && /\w/.test(output.lastCharacter);
+    output.add(runsOn ? ` ${piece}` : piece);
     afterMention = Boolean(username);
   }
-  return markdown;
+  return output.toString();
 }
 
 function escape(text: string, startsLine: boolean): string {
@@ -83,14 +109,17 @@ function escape(text: string, startsLine: boolean): string {
     URL_OR_SPECIAL,
     (match, url?: string) => url?.replaceAll('@', '%40') ?? `\\${match}`,
   );
-  const lines = defuse(inline).split('\n');
-  return lines.map((line, index) => (index > 0 || startsLine ? escapeLineStart(line) : line)).join('\n');
+  // A leading line break lets the first line match like the others.
+  const lines = escapeLineStarts(`${startsLine ? '\n' : ''}${defuse(inline)}`);
+  return startsLine ? lines.slice(1) : lines;
 }
 
 /** Indented code, headings, quotations, lists, rules and slash commands. */
-function escapeLineStart(line: string): string {
-  if (/^(?: {4}| {0,3}\t)/.test(line) && line.trim()) return line.replace(/^ ?/, NO_BREAK_SPACE);
-  return line.replace(/^( {0,3})([#>=/+-])/, '$1\\$2').replace(/^( {0,3}\d{1,9})([.)])(?!\S)/, '$1\\$2');
+function escapeLineStarts(text: string): string {
+  return text
+    .replace(/\n(?=(?: {4}| {0,3}\t)[^\S\n]*\S) ?/g, `\n${NO_BREAK_SPACE}`)
+    .replace(/(\n {0,3})([#>=/+-])/g, '$1\\$2')
+    .replace(/(\n {0,3}\d{1,9})([.)])(?!\S)/g, '$1\\$2');
 }
 
 function codeBlock(text: string): string {
@@ -104,15 +133,13 @@ function inlineCode(text: string): string {
   return wrapLines(defuse(text), fence + padding, padding + fence);
 }
 
-function backticksFor(text: string, least: number): string {
-  return '`'.repeat((text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length + 1), least));
+function backticksFor(text: string, min: number): string {
+  return '`'.repeat((text.match(/`+/g) ?? []).reduce((max, run) => Math.max(max, run.length + 1), min));
 }
 
 /** Markdown's marks hold neither across lines nor next to white space. */
 function wrapLines(text: string, open: string, close: string): string {
-  const wrap = (line: string): string =>
-    line.trim() ? line.replace(line.trim(), (core) => open + core + close) : line;
-  return text.split('\n').map(wrap).join('\n');
+  return text.replace(/\S(?:[^\n]*\S)?/g, (line) => open + line + close);
 }
 
 function linkTarget(url: string): string {
@@ -126,8 +153,6 @@ function usernameIn({ mention }: Span): string | undefined {
 }
 
 const isWrapped = (span: Span): boolean => Boolean(span.link ?? span.bold ?? span.italic ?? span.strike);
-
-const endsInBlankLine = (text: string): boolean => !text.slice(text.lastIndexOf('\n') + 1).trim();
 
 function runsOf(spans: readonly Span[], keyOf: (span: Span) => unknown): Span[][] {
   const runs: Span[][] = [];

@@ -6,7 +6,7 @@ import type { Session } from './session.js';
 import type { Member } from './types/records.js';
 
 const ROOM_ADMIN = 'ROLE_TEAM_ADMIN';
-const LONGEST_KEPT = 5 * 60_000;
+const MAX_AGE_MS = 5 * 60_000;
 
 /** Who moderates: the organisation's admins everywhere, and a forum's or team's own admins there. */
 export class Moderators {
@@ -29,7 +29,7 @@ export class Moderators {
     const { context, directory, rest } = this.session;
     const room = directory.byJid(jid);
     const known = this.rooms.get(jid) ?? { askedAt: -Infinity, admins: new Set() };
-    if (!room || room.collection === 'users' || context.clock.monotonic() - known.askedAt < LONGEST_KEPT)
+    if (!room || room.collection === 'users' || context.clock.monotonic() - known.askedAt < MAX_AGE_MS)
       return;
     known.askedAt = context.clock.monotonic();
     this.rooms.set(jid, known);

@@ -31,7 +31,11 @@ export type Payload =
   /** Creates a topic, reply, task or comment. The receipt's `data` is the new record. */
   | { kind: 'post'; collection: string; body: object; query?: Record<string, string> };
 
-export const partOf = (payload: Payload): Part => ({ payload: payload as Json });
+export function partOf(payload: Payload): Part {
+  // An edit or a deletion does no harm if it arrives twice.
+  const idempotent = payload.kind === 'delete' || (payload.kind === 'message' && payload.edit !== undefined);
+  return { payload: payload as Json, ...(idempotent && { idempotent }) };
+}
 
 /** The `data` of a message's receipt. */
 export type Sent = { jid: string; hasFile?: true };

@@ -1,6 +1,6 @@
-// Reads what people write. It errs towards leaving text as typed, since `2*3*4` and `snake_case` are arguments too.
+// Turns incoming Markdown into plain text. In doubt it leaves text as typed, since `2*3*4` and `snake_case` are arguments too.
 
-/** Each repeat stops at its own delimiter, so the time taken stays in step with the length. */
+/** Each repeat stops at its own delimiter, so matching takes linear time. */
 const MARKDOWN = new RegExp(
   [
     /\\(?<escaped>[!-/:-@[-`{-~])/,

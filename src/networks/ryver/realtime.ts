@@ -10,15 +10,15 @@ import { openSocket } from '../socket.js';
 import { LOGIN } from './rest.js';
 import type { Session } from './session.js';
 
-const PING_INTERVAL = 10_000;
-const PING_TIMEOUT = 5000;
-const ACK_TIMEOUT = 10_000;
-const SESSION_OVER = ['auth_failed', 'not_authenticated'];
+const PING_INTERVAL_MS = 10_000;
+const PING_TIMEOUT_MS = 5000;
+const ACK_TIMEOUT_MS = 10_000;
+const SESSION_ENDED_CODES = ['auth_failed', 'not_authenticated'];
 
 export type Frame = { type: string } & Record<string, unknown>;
 
 /** Ryver refused a frame because it no longer accepts the session. */
-export class SessionOver extends Error {}
+export class SessionEndedError extends Error {}
 
 export interface Ticket {
   url: string;
@@ -71,9 +71,9 @@ export class Realtime {
   async keepAlive(onAlive: () => void): Promise<void> {
     try {
       for (;;) {
-        await this.request({ type: 'ping' }, PING_TIMEOUT);
+        await this.request({ type: 'ping' }, PING_TIMEOUT_MS);
         onAlive();
-        await sleep(this.context.clock, PING_INTERVAL, this.link.signal);
+        await sleep(this.context.clock, PING_INTERVAL_MS, this.link.signal);
       }
     } catch (error) {
       this.link.fail(toError(error));
@@ -81,7 +81,7 @@ export class Realtime {
   }
 
   /** Resolves to the ack's `response`. */
-  async request(frame: Frame, timeout = ACK_TIMEOUT): Promise<Record<string, unknown>> {
+  async request(frame: Frame, timeout = ACK_TIMEOUT_MS): Promise<Record<string, unknown>> {
     const id = randomUUID();
     const answer = this.pending.expect(id, timeout, `"${frame.type}"`);
     if (!this.link.signal.aborted) this.socket?.send(JSON.stringify({ ...frame, id }));
@@ -106,9 +106,9 @@ export class Realtime {
     const { code, text } = isRecord(error) ? error : { code: error, text: '' };
     const reason = [code, text].map(asString).filter(Boolean).join(': ').slice(0, 300);
     const message = `Ryver refused it (${reason || 'no reason given'})`;
-    const isOver = SESSION_OVER.includes(asString(code));
+    const isOver = SESSION_ENDED_CODES.includes(asString(code));
     const refusal = isOver
-      ? new SessionOver(`Ryver refused the session (${reason})`)
+      ? new SessionEndedError(`Ryver refused the session (${reason})`)
       : new RefusedError(message);
     this.pending.reject(id, refusal);
     // Other frames in flight may have been taken, so they must not be told that they were refused.

@@ -8,12 +8,13 @@ import type { Paging } from './types/records.js';
 const INFO = 'Ryver.Info()';
 export const LOGIN = "User.Login(client='Bulkhead')";
 const PAGE_SIZE = 50;
-const PATIENCE = 60_000;
-const DEFAULT_PAUSE = 5000;
-const LONGEST_PAUSE = 3_600_000;
-const UPLOAD_TIMEOUT = 120_000;
+const MAX_RATE_LIMIT_WAIT_MS = 60_000;
+const DEFAULT_PAUSE_MS = 5000;
+const MIN_PAUSE_MS = 1000;
+const MAX_PAUSE_MS = 3_600_000;
+const UPLOAD_TIMEOUT_MS = 120_000;
 /** The `Date` header has whole seconds and takes time to arrive, so a smaller difference means nothing. */
-const LEAST_SKEW = 5000;
+const MIN_SKEW_MS = 5000;
 
 export interface RestAccount {
   origin: string;
@@ -29,12 +30,12 @@ export class Rest {
     private readonly account: RestAccount,
     private readonly server = { pausedUntil: 0, skew: 0 },
     private readonly signal?: AbortSignal,
-    private readonly patience = PATIENCE,
+    private readonly maxWaitMs = MAX_RATE_LIMIT_WAIT_MS,
   ) {}
 
-  /** The same account, for work that ends with `signal` and waits out a rate limit for at most `patience`. */
-  within(signal: AbortSignal | undefined, patience = PATIENCE): Rest {
-    return new Rest(this.account, this.server, signal, patience);
+  /** The same account, for work that ends with `signal` and waits out a rate limit for at most `maxWaitMs`. */
+  within(signal: AbortSignal | undefined, maxWaitMs = MAX_RATE_LIMIT_WAIT_MS): Rest {
+    return new Rest(this.account, this.server, signal, maxWaitMs);
   }
 
   /** The time by Ryver's clock, to compare with the times in its records. */
@@ -74,33 +75,41 @@ export class Rest {
     return (asRecord(related).results ?? related ?? undefined) as Related | undefined;
   }
 
-  /** Ryver may give fewer rows than asked for, so unless `trustedSize` is given only an empty page ends a list. */
+  /**
+   * Pages through a list. Ryver may give fewer rows than asked for, so an empty page ends it. A short page does so
+   * only where a `limit` or a larger `pageSize` set its size, and not if it was cut to Ryver's usual size.
+   */
   async *list<Row>(
     path: string,
     query: Params = {},
     paging: Paging = {},
-    trustedSize?: number,
+    pageSize = PAGE_SIZE,
   ): AsyncGenerator<Row> {
     let { skip = 0, limit: left = Infinity } = paging;
     if (![skip, left].every((count) => count >= 0 && Math.floor(count) === count)) {
       throw new RefusedError('"skip" and "limit" must be whole numbers, 0 or more.');
     }
-    for (let previousFirst: unknown; left > 0;) {
-      const top = Math.min(left, trustedSize ?? PAGE_SIZE);
-      const rows = rowsOf(await this.get(path, { ...query, $skip: skip, $top: top })).slice(0, left);
-      // A server that ignores `$skip` would give the same page for ever.
-      if (rows.length === 0 || (previousFirst !== undefined && rows[0]?.id === previousFirst)) return;
+    for (let previous = new Set<unknown>(); left > 0;) {
+      const top = Math.min(left, pageSize);
+      const reply = await this.get(path, { ...query, $skip: skip, $top: top });
+      if (!Array.isArray(reply)) throw new Error(`The answer to GET ${path} is not a list.`);
+      const page = rowsOf(reply);
+      // A record added meanwhile pushes rows of the last page into this one, and a server that ignores `$skip`
+      // repeats them all.
+      const rows = page.filter(({ id }) => id === undefined || !previous.has(id)).slice(0, left);
+      if (rows.length === 0) return;
       yield* rows as Row[];
-      if (top === left || (trustedSize && rows.length < top)) return;
-      previousFirst = rows[0]?.id;
-      skip += rows.length;
+      const isShort = page.length < top && page.length !== PAGE_SIZE;
+      if (isShort && (top === left || pageSize > PAGE_SIZE)) return;
+      previous = new Set(page.map(({ id }) => id));
+      skip += page.length;
       left -= rows.length;
     }
   }
 
   private async request<Reply>(method: string, path: string, query?: Params, body?: object): Promise<Reply> {
     const { clock } = this.account;
-    const deadline = clock.monotonic() + this.patience;
+    const deadline = clock.monotonic() + this.maxWaitMs;
     for (;;) {
       const pause = this.server.pausedUntil - clock.monotonic();
       if (pause > 0) {
@@ -117,7 +126,7 @@ export class Rest {
         throw await this.failure(response, method, path);
       }
       this.server.pausedUntil =
-        clock.monotonic() + Math.min(Math.max(asked ?? DEFAULT_PAUSE, 1000), LONGEST_PAUSE);
+        clock.monotonic() + Math.min(Math.max(asked ?? DEFAULT_PAUSE_MS, MIN_PAUSE_MS), MAX_PAUSE_MS);
     }
   }
 
@@ -132,14 +141,16 @@ export class Rest {
       },
       secretHeaders: { Authorization: authorization },
       body: isUpload ? body : body && JSON.stringify(body),
-      timeout: isUpload ? UPLOAD_TIMEOUT : undefined,
+      timeout: isUpload ? UPLOAD_TIMEOUT_MS : undefined,
       signal: this.signal,
     }).catch((error: unknown) => {
       if (!neverConnected(error)) throw error;
-      throw new Unreachable(`${origin} cannot be reached (${messageOf(asRecord(error).cause ?? error)})`);
+      throw new UnreachableError(
+        `${origin} cannot be reached (${messageOf(asRecord(error).cause ?? error)})`,
+      );
     });
     const skew = Date.parse(response.headers.get('date') ?? '') - clock.now();
-    this.server.skew = Math.abs(skew) >= LEAST_SKEW ? skew : 0;
+    this.server.skew = Math.abs(skew) >= MIN_SKEW_MS ? skew : 0;
     return response;
   }
 
@@ -161,14 +172,21 @@ export class Rest {
 }
 
 /** No connection was made, so the request certainly had no effect. */
-export class Unreachable extends Error {}
+export class UnreachableError extends Error {}
 
 export const isNotFound = (error: unknown): boolean => error instanceof RefusedError && error.status === 404;
 
+/** Reads a reply with a status of success, which may still be an error, or a web page from something in between. */
 function read(response: HttpResponse, method: string, path: string): unknown {
   const reply = response.json();
-  if (reply !== undefined || method !== 'GET') return unwrap(reply);
-  throw new Error(`The answer to GET ${path} is not JSON. Is "org" or "url" in credentials.json right?`);
+  if (isRecord(asRecord(reply).error)) {
+    throw new RefusedError(`Ryver refused ${method} ${path}${reasonIn(response)}`);
+  }
+  const isPage = /^\s*</.test(response.bytes.toString('utf8', 0, 100));
+  if (reply !== undefined || (method !== 'GET' && !isPage)) return unwrap(reply);
+  throw new Error(
+    `The answer to ${method} ${path} is not JSON. Is "org" or "url" in credentials.json right?`,
+  );
 }
 
 function reasonIn(response: HttpResponse): string {

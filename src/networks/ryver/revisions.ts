@@ -6,7 +6,7 @@ import { partOf, type MessagePayload, type Sent } from './payloads.js';
 
 type SentPart = Sent & { key: string };
 
-/** What is left of a message. Its latest edit may have deleted parts, whose receipts have no id. */
+/** The parts of a message that still exist. Its latest edit may have deleted parts, whose receipts have no id. */
 export function remainingParts(receipts: Receipt[], edited?: Receipt[]): SentPart[] {
   if (receipts.length === 0 || receipts.some(({ id }) => !id)) {
     throw new RefusedError('Ryver gave no id for that message, so it cannot be changed.');

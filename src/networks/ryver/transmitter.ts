@@ -1,21 +1,24 @@
 import type { Receipt } from '../../protocol/receipt.js';
-import { messageOf, RefusedError, RetryError } from '../../util/errors.js';
+import { backoffDelay } from '../../util/backoff.js';
+import { FatalError, messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, asString, type Json } from '../../util/json.js';
 import { RecentMap } from '../../util/recent-map.js';
 import type { Attempt } from '../adapter.js';
 import type { Link } from '../link.js';
-import type { Entry } from './directory.js';
+import { bareJid, type Entry } from './directory.js';
 import { fileRecord, share, upload } from './files.js';
 import { findChat } from './lookup.js';
 import { AS_JSON, at } from './odata.js';
-import type { MessagePayload, Payload, Sent, StoredFile } from './payloads.js';
-import { SessionOver, type Frame, type Realtime } from './realtime.js';
-import { isNotFound, Unreachable, type Rest } from './rest.js';
+import type { Address, MessagePayload, Payload, Sent, StoredFile } from './payloads.js';
+import { SessionEndedError, type Frame, type Realtime } from './realtime.js';
+import { isNotFound, UnreachableError, type Rest } from './rest.js';
 import type { Session } from './session.js';
 
 /** Ryver announces a message before REST can find it. */
-export const NOT_FOUND = { pause: 500, patience: 5000 };
-const UNREACHABLE_PAUSE = 5000;
+export const NOT_FOUND_RETRY = { intervalMs: 500, timeoutMs: 5000 };
+const DELETE = 'Chat.DeleteMessage()';
+const RETRY_DELAY_MS = 5000;
+const MAX_RETRY_DELAY_MS = 60_000;
 
 export const NO_SOCKET =
   'An account with a token has no realtime connection. Give it a username and password.';
@@ -25,30 +28,53 @@ export interface Connection {
   realtime?: Realtime;
 }
 
+/** What is remembered of the earlier tries at one part. */
+interface Tries {
+  firstMiss?: number;
+  file?: StoredFile;
+  mayHaveArrived?: boolean;
+}
+
 /** Sends one part: plain text on the socket, and all that the socket cannot do by REST. */
 export class Transmitter {
   /** By `Attempt.key`, so that another try neither uploads again nor starts its deadline afresh. */
-  private readonly tries = new RecentMap<string, { firstMiss?: number; file?: StoredFile }>(500);
+  private readonly tries = new RecentMap<string, Tries>(500);
 
   constructor(private readonly session: Session) {}
 
-  async transmit(payload: Payload, { key }: Attempt, { link, realtime }: Connection): Promise<Receipt> {
+  async transmit(payload: Payload, attempt: Attempt, connection: Connection): Promise<Receipt> {
+    const { link, realtime } = connection;
     const rest = this.session.rest.within(link.signal, 0);
     try {
       if (payload.kind === 'frame') return await this.frame(payload.frame, payload.optional, realtime);
       if (payload.kind === 'post') {
         return { data: (await rest.post<Json>(payload.collection, payload.body, payload.query)) ?? null };
       }
-      const chat = await findChat(this.session.directory, payload.to).catch((error: unknown) => {
-        throw link.signal.aborted ? new RetryError(messageOf(error), 0) : error;
-      });
-      if (link.signal.aborted) throw new RetryError('the link ended before the message was sent', 0);
-      if (payload.kind === 'message') return await this.message(payload, key, chat, rest, realtime);
-      await this.change(rest, chat, 'Chat.DeleteMessage()', { id: payload.key }, key);
+      if (payload.kind === 'message' && realtime && isPlain(payload)) {
+        const jid = await beforeSending(this.findJid(payload.to), link, attempt);
+        const frame = { type: 'chat', to: jid, text: payload.text };
+        return { ...(await this.frame(frame, undefined, realtime)), data: { jid } satisfies Sent };
+      }
+      const chat = await beforeSending(findChat(this.session.directory, payload.to), link, attempt);
+      if (payload.kind === 'message') return await this.postMessage(payload, attempt, chat, rest, link);
+      await this.change(rest, chat, DELETE, { id: payload.key }, attempt.key);
       return {};
     } catch (error) {
-      if (error instanceof Unreachable) throw new RetryError(error.message, UNREACHABLE_PAUSE);
-      throw error instanceof SessionOver ? new RetryError(error.message, 0) : error;
+      if (error instanceof UnreachableError) throw new RetryError(error.message, RETRY_DELAY_MS);
+      throw error instanceof SessionEndedError ? new RetryError(error.message, 0) : error;
+    }
+  }
+
+  /** The socket needs only a JID, so a chat that the directory lacks can still be written to. */
+  private async findJid(to: Address): Promise<string> {
+    const { directory } = this.session;
+    const given = bareJid('jid' in to ? to.jid : 'user' in to ? to.user : to.room);
+    if (directory.isUnlisted(given)) return given;
+    try {
+      return (await findChat(directory, to)).jid;
+    } catch (error) {
+      if ('jid' in to && isNotFound(error)) return given;
+      throw error;
     }
   }
 
@@ -60,25 +86,21 @@ export class Transmitter {
     return {};
   }
 
-  private async message(
+  private async postMessage(
     payload: MessagePayload,
-    key: string,
+    attempt: Attempt,
     chat: Entry,
     rest: Rest,
-    realtime?: Realtime,
+    link: Link,
   ): Promise<Receipt> {
     const { text, edit, createSource } = payload;
-    const file = await this.fileFor(payload, key, rest);
+    const { key } = attempt;
+    const file = await beforeSending(this.fileFor(payload, key, rest), link, attempt);
+    const self = file && (await this.session.self());
+    const shared =
+      file && self && (await beforeSending(share(rest, file, text ?? '', chat, self), link, attempt));
     const data: Sent = { jid: chat.jid, ...(file && { hasFile: true }) };
-    if (realtime && !payload.rest && !edit && !file && !createSource) {
-      return { ...(await this.frame({ type: 'chat', to: chat.jid, text }, undefined, realtime)), data };
-    }
-    const body = {
-      body: text,
-      createSource,
-      ...(payload.attachment === null && { embeds: {} }),
-      ...(file && (await share(rest, file, text ?? '', chat, await this.session.self()))),
-    };
+    const body = { body: text, createSource, ...(payload.attachment === null && { embeds: {} }), ...shared };
     if (edit) {
       await this.change(rest, chat, 'Chat.UpdateMessage()', { id: edit, ...body }, key);
       return { id: edit, data };
@@ -96,21 +118,48 @@ export class Transmitter {
     ));
   }
 
-  /** The sender does the waiting, so that other chats go on meanwhile. */
+  /** Edits or deletes. While the message is not found, the sender does the waiting, so that other chats go on. */
   private async change(rest: Rest, chat: Entry, action: string, body: object, key: string): Promise<void> {
     try {
       await rest.run(`${at(chat.collection, chat)}/${action}`, body, AS_JSON);
     } catch (error) {
+      if (!(error instanceof RefusedError || error instanceof RetryError))
+        this.tried(key).mayHaveArrived = true;
       if (!isNotFound(error)) throw error;
+      // An earlier try, whose answer was lost, has deleted the message.
+      if (action === DELETE && this.tried(key).mayHaveArrived) return;
       const now = this.session.context.clock.monotonic();
       const firstMiss = (this.tried(key).firstMiss ??= now);
-      throw now - firstMiss < NOT_FOUND.patience
-        ? new RetryError(messageOf(error), NOT_FOUND.pause, 'chat')
+      throw now - firstMiss < NOT_FOUND_RETRY.timeoutMs
+        ? new RetryError(messageOf(error), NOT_FOUND_RETRY.intervalMs, 'chat')
         : error;
     }
   }
 
-  private tried(key: string): { firstMiss?: number; file?: StoredFile } {
+  private tried(key: string): Tries {
     return this.tries.get(key) ?? this.tries.set(key, {}).get(key)!;
+  }
+}
+
+/** Whether the message is only new text, which is all that the socket can carry. */
+function isPlain({ rest, edit, upload, attachment, createSource }: MessagePayload): boolean {
+  return !rest && !edit && !upload && !attachment && !createSource;
+}
+
+/** Waits for a step that comes before the message itself, such as an upload. Whatever fails there is safe to retry. */
+async function beforeSending<Result>(step: Promise<Result>, link: Link, attempt: Attempt): Promise<Result> {
+  try {
+    const result = await step;
+    link.signal.throwIfAborted();
+    return result;
+  } catch (error) {
+    if (link.signal.aborted) throw new RetryError('the link ended before the message was sent', 0);
+    if ([RefusedError, RetryError, FatalError, UnreachableError].some((type) => error instanceof type))
+      throw error;
+    throw new RetryError(
+      messageOf(error),
+      backoffDelay(attempt.number, RETRY_DELAY_MS, MAX_RETRY_DELAY_MS),
+      'chat',
+    );
   }
 }

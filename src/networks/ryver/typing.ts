@@ -4,12 +4,12 @@ import type { Caller } from '../adapter.js';
 import { partOf } from './payloads.js';
 
 /** The indicator fades after about 3 s. */
-const REPEAT = 2500;
+const REPEAT_INTERVAL_MS = 2500;
 const EXPIRES_SECONDS = 3;
 
 /** One indicator for each chat, however many handlers are at work in it. */
 export class Typing {
-  private readonly chats = new Map<string, { workers: number; idle: AbortController }>();
+  private readonly chats = new Map<string, { handlers: number; idle: AbortController }>();
 
   constructor(
     private readonly clock: Clock,
@@ -18,19 +18,19 @@ export class Typing {
 
   show(chat: ChatRef, done: AbortSignal, caller: Caller): void {
     if (done.aborted) return;
-    const shown = this.chats.get(chat.id) ?? { workers: 0, idle: new AbortController() };
+    const shown = this.chats.get(chat.id) ?? { handlers: 0, idle: new AbortController() };
     this.chats.set(chat.id, shown);
     done.addEventListener('abort', () => {
-      if (--shown.workers > 0) return;
+      if (--shown.handlers > 0) return;
       this.chats.delete(chat.id);
       shown.idle.abort();
     });
-    if (shown.workers++ === 0) void this.repeat(chat, shown.idle.signal, caller);
+    if (shown.handlers++ === 0) void this.repeat(chat, shown.idle.signal, caller);
   }
 
   private async repeat(chat: ChatRef, idle: AbortSignal, caller: Caller): Promise<void> {
     const send = async (state: string): Promise<void> => {
-      // It would only expire in the outbox, with a warning each time.
+      // With no link, the frame would only expire in the outbox, with a warning each time.
       if (!this.isUp()) return;
       const part = partOf({
         kind: 'frame',
@@ -39,7 +39,7 @@ export class Typing {
       });
       await caller.send(chat.id, [part], { expires: EXPIRES_SECONDS }).catch(() => undefined);
     };
-    while (!idle.aborted) await Promise.all([send('composing'), sleep(this.clock, REPEAT, idle)]);
+    while (!idle.aborted) await Promise.all([send('composing'), sleep(this.clock, REPEAT_INTERVAL_MS, idle)]);
     // In a room `done` has no effect, and would only take a message's turn.
     if (chat.direct && !this.chats.has(chat.id)) await send('done');
   }

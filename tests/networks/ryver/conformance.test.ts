@@ -2,11 +2,20 @@ import { expect, test } from '@jest/globals';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
 import { waitFor } from '../../support/wait.js';
 import { calls, recorded, sample } from './operations.js';
+import { ALICE, OPS } from './organisation.js';
 import { results, type Reply } from './server-rest.js';
 import { TOKEN } from './server.js';
 import { collect, prepare } from './support.js';
 
-const operations: any[] = recorded.operations.filter((operation: any) => !operation.defect);
+/** pyryver resends fields from its own copy, which undoes later changes. These fetch the record first. */
+const FETCHED_FIRST = ['user.setProfile', 'group.changeSettings'];
+const withFetch = ({ requests: [patch], ...operation }: any) => ({
+  ...operation,
+  requests: [{ method: 'GET', path: patch.path, reply: 'current' }, patch],
+});
+const operations: any[] = recorded.operations
+  .filter((operation: any) => !operation.defect)
+  .map((operation: any) => (FETCHED_FIRST.includes(operation.op) ? withFetch(operation) : operation));
 const RECORDED_AT = Date.parse('2026-12-21T03:48:39Z');
 const DEFERRED = { __deferred: {} };
 
@@ -39,6 +48,7 @@ function replyTo(operation: any, index: number): Reply {
   const replies: Record<string, Reply> = {
     'd.results': results(record),
     d: { body: { d: operation.returns === 'boolean' || { id: sample('message').id, count: 3 } } },
+    current: results(path.startsWith('users') ? ALICE : OPS),
     'bare entity': { body: record },
     bytes: { body: 'file' },
     'HTTP 404': { status: 404 },

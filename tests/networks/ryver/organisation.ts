@@ -44,6 +44,9 @@ export class Organisation {
   workrooms: ChatRecord[] = [OPS];
   /** By the room's JID. */
   members: Record<string, { id: number; role: string; member: ChatRecord }[]> = {};
+  /** The JIDs of rooms that the bot can see but is not in. */
+  notJoined = new Set<string>();
+  historyPageSize = 1000;
   messages: StoredMessage[] = [];
   onFrame: (frame: object) => void = () => undefined;
   private lastKey = 100;

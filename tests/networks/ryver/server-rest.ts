@@ -20,21 +20,22 @@ export interface Reply {
   headers?: Record<string, string>;
 }
 
-const LONGEST_MESSAGE = 8192;
+const MAX_MESSAGE_CHARS = 8192;
 const NOT_FOUND = { status: 404, body: '<html>Not found</html>' };
 const DONE = { status: 204 };
 
 export const results = (value: unknown): Reply => ({ body: { d: { results: value } } });
 
-function page(rows: unknown[], { query }: Request, most = 50) {
+function page(rows: unknown[], { query }: Request, max = 50) {
   const skip = Number(query.$skip ?? 0);
-  return results(rows.slice(skip, skip + Math.min(Number(query.$top ?? most), most)));
+  return results(rows.slice(skip, skip + Math.min(Number(query.$top ?? max), max)));
 }
 
 export function answerRest(org: Organisation, request: Request, origin: string): Reply {
   const { method, path, body } = request;
   if (path === 'Ryver.Info()') {
-    const brief = (rows: ChatRecord[]) => rows.map(({ id, jid }) => ({ id, jid }));
+    const brief = (rows: ChatRecord[]) =>
+      rows.filter(({ jid }) => !org.notJoined.has(jid)).map(({ id, jid }) => ({ id, jid }));
     const lists = { users: brief(org.users), forums: brief(org.forums), teams: brief(org.workrooms) };
     return { body: { d: { me: BOT, ...lists } } };
   }
@@ -54,7 +55,11 @@ export function answerRest(org: Organisation, request: Request, origin: string):
   const chat = chats.find((each) => each.id === Number(id));
   if (!chat) return NOT_FOUND;
   if (rest === 'members') return page(org.members[chat.jid] ?? [], request);
+  if (!rest && method === 'PATCH') chats[chats.indexOf(chat)] = { ...chat, ...body };
   if (!rest) return method === 'GET' ? results(chat) : DONE;
+  if (rest === 'Team.Join()') org.notJoined.delete(chat.jid);
+  if (rest === 'Team.Leave()') org.notJoined.add(chat.jid);
+  if (/^(Team\.|User\.AddToTeams)/.test(rest)) return DONE;
   return answerChat(org, chat, rest, request);
 }
 
@@ -64,9 +69,9 @@ function answerChat(org: Organisation, chat: ChatRecord, action: string, request
   if (action === 'Chat.History()') {
     const after = /^id gt '(\d+)'$/.exec(query.$filter ?? '')?.[1] ?? '';
     const rows = history.filter(({ id }) => id > after);
-    return page(query.$orderby === 'when asc' ? rows : rows.reverse(), request, 1000);
+    return page(query.$orderby === 'when asc' ? rows : rows.reverse(), request, org.historyPageSize);
   }
-  if (body?.body?.length > LONGEST_MESSAGE) {
+  if (body?.body?.length > MAX_MESSAGE_CHARS) {
     return { status: 400, body: { error: { details: [{ message: 'The message is too long' }] } } };
   }
   if (action === 'Chat.PostMessage()') return { body: { d: { id: org.post(chat, BOT, body).id } } };

@@ -20,6 +20,8 @@ export class RyverServer {
   readonly sessions: string[] = [];
   now = () => Date.now();
   password = PASSWORD;
+  /** As Ryver's description of the socket has it, a room's messages come only after `team_join`. */
+  needsJoin = false;
   /** Answers a request in the server's place, unless it gives nothing. */
   onRequest?: (request: Request) => Reply | undefined | Promise<Reply | undefined>;
   /** Answers a frame in the server's place, unless it gives nothing. An empty list is silence. */
@@ -28,6 +30,8 @@ export class RyverServer {
   private readonly http = createServer((request, response) => void this.serve(request, response));
   private readonly sockets = new WebSocketServer({ server: this.http, path: '/ratatoskr' });
   private readonly authenticated = new Set<WebSocket>();
+  /** The rooms joined on the latest socket. */
+  readonly joined = new Set<string>();
   url = '';
 
   static async start() {
@@ -38,7 +42,9 @@ export class RyverServer {
   }
 
   private constructor() {
-    this.org.onFrame = (frame) => this.push(frame);
+    this.org.onFrame = (frame: any) => {
+      if (!this.needsJoin || frame.to === BOT.jid || this.joined.has(frame.to)) this.push(frame);
+    };
     this.sockets.on('connection', (socket, request) => {
       this.upgrades.push(request.headers);
       socket.on('error', () => undefined);
@@ -111,9 +117,11 @@ export class RyverServer {
       if (frame.authorization !== `Session ${this.sessions.at(-1)}`)
         return { type: 'error', code: 'auth_failed' };
       this.authenticated.add(socket);
+      this.joined.clear();
       return ack(frame, { response: { jid: `${BOT.jid}/${frame.resource}` } });
     }
     if (!this.authenticated.has(socket)) return { type: 'error', code: 'not_authenticated', id: frame.id };
+    if (frame.type === 'team_join') this.joined.add(frame.to);
     if (frame.type !== 'chat') return ack(frame);
     const chat = this.org.byJid(frame.to);
     if (!chat) return ack(frame, { error: { code: 'invalid_arg', text: 'no such chat' } });

@@ -1,4 +1,4 @@
-import { filled, known, list } from '../arguments.js';
+import { checkArray, checkKeys, checkText } from '../arguments.js';
 import { at, listOf } from '../odata.js';
 import { isNotFound } from '../rest.js';
 import type { BoardsApi, NewBoard } from '../types/post-api.js';
@@ -22,7 +22,7 @@ export function boards(scope: Scope): BoardsApi {
         type = 'board',
         prefix = null,
         ...more
-      } = known(fields, 'type', 'prefix', 'categories', 'uncategorized');
+      } = checkKeys(fields, 'type', 'prefix', 'categories', 'uncategorized');
       const board = { type, prefix, categories: categoriesOf(more) };
       return rest.post(`${await scope.chatPath(chat)}/TaskBoard.Create()`, { board });
     },
@@ -39,9 +39,9 @@ function categoriesOf({ categories, uncategorized }: NewBoard): object | undefin
   if (!categories && !uncategorized) return undefined;
   const first = {
     categoryType: 'uncategorized',
-    name: filled(uncategorized ?? 'Uncategorized', 'uncategorized'),
+    name: checkText(uncategorized ?? 'Uncategorized', 'uncategorized'),
   };
-  const others = list(categories ?? [], 'categories').map((each) =>
+  const others = checkArray(categories ?? [], 'categories').map((each) =>
     categoryOf(typeof each === 'string' ? { name: each } : each),
   );
   return listOf([first, ...others].map((category, position) => ({ ...category, position })));

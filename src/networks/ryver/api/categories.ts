@@ -1,4 +1,4 @@
-import { count, filled, flag, known, optional } from '../arguments.js';
+import { checkBoolean, checkCount, checkKeys, checkText, optional } from '../arguments.js';
 import { action, at, idOf } from '../odata.js';
 import type { CategoriesApi } from '../types/post-api.js';
 import type { Ref } from '../types/records.js';
@@ -14,12 +14,12 @@ export function categories(scope: Scope): CategoriesApi {
     create: (board, category) =>
       rest.post('taskCategories', { board: { id: idOf(board) }, ...categoryOf(category) }),
     edit(category, changes) {
-      const { name, done } = known(changes, 'name', 'done');
+      const { name, done } = checkKeys(changes, 'name', 'done');
       return rest.patch(path(category), { name, categoryType: optional(done, typeOf) });
     },
     delete: (category, options) =>
-      run(category, 'Delete', { moveTo: optional(known(options, 'moveTo').moveTo, idOf), archive: true }),
-    move: (category, position) => run(category, 'Move', { position: count(position, 'position') }),
+      run(category, 'Delete', { moveTo: optional(checkKeys(options, 'moveTo').moveTo, idOf), archive: true }),
+    move: (category, position) => run(category, 'Move', { position: checkCount(position, 'position') }),
     board: (category) => rest.expand(path(category), 'board'),
     tasks: (category, filter) => tasksUnder(scope, path(category), filter),
     archiveTasks: (category, options) => run(category, 'Archive', selection(options)),
@@ -29,12 +29,14 @@ export function categories(scope: Scope): CategoriesApi {
 }
 
 export function categoryOf(category: { name: string; done?: boolean }): object {
-  const { name, done = false } = known(category, 'name', 'done');
-  return { name: filled(name, 'name'), categoryType: typeOf(done) };
+  const { name, done = false } = checkKeys(category, 'name', 'done');
+  return { name: checkText(name, 'name'), categoryType: typeOf(done) };
 }
 
-const typeOf = (done: boolean): string => (flag(done, 'done') ? 'done' : 'user');
+const typeOf = (done: boolean): string => (checkBoolean(done, 'done') ? 'done' : 'user');
 
 function selection(options?: { completedOnly?: boolean }): { completeOnly: boolean } {
-  return { completeOnly: flag(known(options, 'completedOnly').completedOnly ?? false, 'completedOnly') };
+  return {
+    completeOnly: checkBoolean(checkKeys(options, 'completedOnly').completedOnly ?? false, 'completedOnly'),
+  };
 }

@@ -1,4 +1,4 @@
-import { list } from '../arguments.js';
+import { checkArray } from '../arguments.js';
 import { upload } from '../files.js';
 import { findChat } from '../lookup.js';
 import type { ChatsApi } from '../types/chat-api.js';
@@ -8,8 +8,8 @@ import { storage } from './storage.js';
 export const chats = (scope: Scope): ChatsApi => ({
   get: async (chat) => scope.rest.get(await scope.chatPath(chat)),
   async setTaskTags(chat, tags) {
-    await scope.rest.patch(await scope.chatPath(chat), { tagDefs: list(tags, 'tags') });
-    scope.directory.outdate();
+    await scope.rest.patch(await scope.chatPath(chat), { tagDefs: checkArray(tags, 'tags') });
+    scope.directory.markStale();
   },
   async setAvatar(chat, picture) {
     const entry = await findChat(scope.directory, chat);

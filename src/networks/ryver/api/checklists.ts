@@ -1,4 +1,4 @@
-import { list } from '../arguments.js';
+import { checkArray } from '../arguments.js';
 import { AS_JSON, at, idOf, listOf } from '../odata.js';
 import type { ChecklistsApi } from '../types/post-api.js';
 import { pagingOf, subjectOf, type Scope } from './scope.js';
@@ -14,11 +14,11 @@ export const checklists = ({ rest }: Scope): ChecklistsApi => ({
   },
   set: (task, items) =>
     rest.patch(at('tasks', task), {
-      subTasks: listOf(list(items, 'items').map((item) => ({ id: idOf(item) }))),
+      subTasks: listOf(checkArray(items, 'items').map((item) => ({ id: idOf(item) }))),
     }),
   parent: (item) => rest.expand(at('tasks', item), 'parent'),
 });
 
 export function newItems(subjects: string[]): { subject: string }[] {
-  return list(subjects, 'checklist').map((subject) => ({ subject: subjectOf(subject) }));
+  return checkArray(subjects, 'checklist').map((subject) => ({ subject: subjectOf(subject) }));
 }

@@ -1,5 +1,5 @@
 // Replies to topics and comments on tasks, which differ only in their names.
-import { known, optional } from '../arguments.js';
+import { checkKeys, optional } from '../arguments.js';
 import { AS_JSON, at, idOf, type Params } from '../odata.js';
 import type { CommentsApi, RepliesApi, ThreadApi } from '../types/post-api.js';
 import { extrasOf, posted } from './posted.js';
@@ -22,11 +22,11 @@ function thread(scope: Scope, parentName: 'post' | 'task', listQuery?: Params): 
     list: (parent, paging) => scope.rest.list(`${at(parents, parent)}/comments`, listQuery, pagingOf(paging)),
     create(parent, text, extras) {
       const fields = { comment: bodyOf(text), [parentName]: { id: idOf(parent) } };
-      const body = { ...fields, ...extrasOf(known(extras, 'attachments', 'from')) };
+      const body = { ...fields, ...extrasOf(checkKeys(extras, 'attachments', 'from')) };
       return scope.publish(at(parents, parent), collection, body, AS_JSON);
     },
     edit(item, changes) {
-      const { text, ...extras } = known(changes, 'text', 'attachments', 'from');
+      const { text, ...extras } = checkKeys(changes, 'text', 'attachments', 'from');
       return scope.rest.patch(
         at(collection, item),
         { comment: optional(text, bodyOf), ...extrasOf(extras) },

@@ -1,5 +1,5 @@
 import { RefusedError } from '../../../util/errors.js';
-import { known } from '../arguments.js';
+import { checkKeys } from '../arguments.js';
 import type { Collection } from '../directory.js';
 import { FIELD_NAMES, lookUp, type Field } from '../lookup.js';
 import type { DirectoryApi } from '../types/chat-api.js';
@@ -16,7 +16,7 @@ export function directory({ directory }: Scope): DirectoryApi {
     collection: Collection,
     by: Partial<Record<Field, unknown>>,
   ): Promise<Row | undefined> {
-    const [field, ...more] = Object.keys(known(by, ...FIELD_NAMES)) as Field[];
+    const [field, ...more] = Object.keys(checkKeys(by, ...FIELD_NAMES)) as Field[];
     if (!field || more.length > 0)
       throw new RefusedError(`Look up by exactly one of: ${FIELD_NAMES.join(', ')}.`);
     return (await lookUp(directory, [collection], [field], by[field]))?.record as Row | undefined;

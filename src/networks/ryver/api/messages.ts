@@ -2,7 +2,7 @@ import { sleep } from '../../../util/clock.js';
 import { RefusedError } from '../../../util/errors.js';
 import { asRecord, asString, isRecord } from '../../../util/json.js';
 import { readContent } from '../../content.js';
-import { count, filled, known, optional, personaOf } from '../arguments.js';
+import { checkCount, checkKeys, checkText, optional, personaOf } from '../arguments.js';
 import { bodiesOf } from '../compose.js';
 import { COLLECTIONS } from '../directory.js';
 import { ENTITY_TYPES, fileLink, fileRecord } from '../files.js';
@@ -10,33 +10,33 @@ import { findChat } from '../lookup.js';
 import { action, AS_JSON, at, rowsOf } from '../odata.js';
 import type { MessagePayload } from '../payloads.js';
 import { isNotFound } from '../rest.js';
-import { NOT_FOUND } from '../transmitter.js';
+import { NOT_FOUND_RETRY } from '../transmitter.js';
 import type { MessageRef, MessagesApi } from '../types/chat-api.js';
 import type { ChatRef, Group, Message, User } from '../types/records.js';
 import { bodyOf, pagingOf, type Scope } from './scope.js';
 
-const HISTORY_PAGE = 100;
-const MOST_AROUND = 25;
+const HISTORY_PAGE_SIZE = 100;
+const MAX_SURROUNDING = 25;
 
 export function messages(scope: Scope): MessagesApi {
   const { rest, directory, session } = scope;
 
-  async function onceFound<Result>(work: () => Promise<Result>): Promise<Result> {
+  async function retryUntilFound<Result>(work: () => Promise<Result>): Promise<Result> {
     const { clock } = session.context;
-    const deadline = clock.monotonic() + NOT_FOUND.patience;
+    const deadline = clock.monotonic() + NOT_FOUND_RETRY.timeoutMs;
     for (;;) {
       try {
         return await work();
       } catch (error) {
         if (!isNotFound(error) || clock.monotonic() >= deadline) throw error;
       }
-      await sleep(clock, NOT_FOUND.pause);
+      await sleep(clock, NOT_FOUND_RETRY.intervalMs);
     }
   }
 
   async function around(chat: ChatRef, message: MessageRef, range = {}): Promise<Message[]> {
     const path = `${await scope.chatPath(chat)}/${action('Chat.History.Message', { id: keyOf(message), ...range })}`;
-    return onceFound(async () => {
+    return retryUntilFound(async () => {
       const rows = rowsOf<Message>(await rest.get(path, AS_JSON));
       if (rows.length === 0) throw new RefusedError('Ryver has no such message in that chat.', 404);
       return rows;
@@ -45,14 +45,16 @@ export function messages(scope: Scope): MessagesApi {
 
   const reaction = (name: string) => async (chat: ChatRef, message: MessageRef, emoji: string) => {
     const path = `${await scope.chatPath(chat)}/${name}`;
-    await onceFound(() => rest.run(path, { id: keyOf(message), reaction: filled(emoji, 'emoji') }, AS_JSON));
+    await retryUntilFound(() =>
+      rest.run(path, { id: keyOf(message), reaction: checkText(emoji, 'emoji') }, AS_JSON),
+    );
   };
 
   const get: MessagesApi['get'] = async (chat, message) => (await around(chat, message))[0]!;
 
   return {
     async send(chat, text, options) {
-      const { from, attachment } = known(options, 'from', 'attachment');
+      const { from, attachment } = checkKeys(options, 'from', 'attachment');
       const bodies = bodiesOf(readContent(text), session.maxLength, optional(attachment, fileRecord));
       if (bodies.length === 0) throw new RefusedError('The message is empty.');
       const { jid } = await findChat(directory, chat);
@@ -64,7 +66,7 @@ export function messages(scope: Scope): MessagesApi {
       return receipts.map(({ id }) => id ?? '');
     },
     async edit(chat, message, changes) {
-      const given = known(changes, 'text', 'from', 'attachment');
+      const given = checkKeys(changes, 'text', 'from', 'attachment');
       const attachment = given.attachment && fileRecord(given.attachment);
       const { jid, collection, id } = await findChat(directory, chat);
       let text = optional(given.text, bodyOf);
@@ -97,14 +99,14 @@ export function messages(scope: Scope): MessagesApi {
         `${await scope.chatPath(chat)}/Chat.History()`,
         AS_JSON,
         pagingOf(paging),
-        HISTORY_PAGE,
+        HISTORY_PAGE_SIZE,
       );
     },
     async *surrounding(chat, message, range) {
-      const { before = 0, after = 0 } = known(range, 'before', 'after');
+      const { before = 0, after = 0 } = checkKeys(range, 'before', 'after');
       yield* await around(chat, message, {
-        before: count(before, 'before', MOST_AROUND),
-        after: count(after, 'after', MOST_AROUND),
+        before: checkCount(before, 'before', MAX_SURROUNDING),
+        after: checkCount(after, 'after', MAX_SURROUNDING),
       });
     },
     author: (message) => rest.get(at('users', asRecord(message).from)),

@@ -1,5 +1,5 @@
 import { asRecord } from '../../../util/json.js';
-import { known } from '../arguments.js';
+import { checkKeys } from '../arguments.js';
 import { AS_JSON, at } from '../odata.js';
 import type { NotificationsApi } from '../types/api.js';
 import type { Scope } from './scope.js';
@@ -11,7 +11,7 @@ export function notifications({ rest }: Scope): NotificationsApi {
   }
   return {
     list(options) {
-      const { unread, ...paging } = known(options, 'unread', 'skip', 'limit');
+      const { unread, ...paging } = checkKeys(options, 'unread', 'skip', 'limit');
       const query = {
         ...AS_JSON,
         $orderby: 'modifyDate desc',
@@ -20,7 +20,7 @@ export function notifications({ rest }: Scope): NotificationsApi {
       return rest.list('userNotifications', query, paging);
     },
     setStatus: (notification, status) =>
-      rest.patch(at('userNotifications', notification), known(status, 'unread', 'new'), AS_JSON),
+      rest.patch(at('userNotifications', notification), checkKeys(status, 'unread', 'new'), AS_JSON),
     markAllRead: () => markAll('Read'),
     markAllSeen: () => markAll('Seen'),
   };

@@ -1,4 +1,4 @@
-import { filled, list, optional, personaOf } from '../arguments.js';
+import { checkArray, checkText, optional, personaOf } from '../arguments.js';
 import { fileRecord } from '../files.js';
 import { action, AS_JSON, at, listOf } from '../odata.js';
 import type { PostedApi, PostExtras } from '../types/post-api.js';
@@ -9,7 +9,7 @@ import type { Scope } from './scope.js';
 export function posted<Item>(scope: Scope, collection: string): PostedApi<Item> {
   const { rest } = scope;
   const reaction = (name: string) => (item: Ref, emoji: string) =>
-    rest.run(`${at(collection, item)}/${action(name, { reaction: filled(emoji, 'emoji') })}`);
+    rest.run(`${at(collection, item)}/${action(name, { reaction: checkText(emoji, 'emoji') })}`);
   return {
     get: (item) => rest.get(at(collection, item)),
     author: (item) => rest.expand(at(collection, item), 'createUser'),
@@ -24,6 +24,6 @@ export function posted<Item>(scope: Scope, collection: string): PostedApi<Item> 
 export function extrasOf({ from, attachments }: PostExtras): object {
   return {
     createSource: personaOf(from),
-    attachments: listOf(optional(attachments, (files) => list(files, 'attachments').map(fileRecord))),
+    attachments: listOf(optional(attachments, (files) => checkArray(files, 'attachments').map(fileRecord))),
   };
 }

@@ -1,5 +1,5 @@
 import { RefusedError } from '../../../util/errors.js';
-import { filled, known, list, optional } from '../arguments.js';
+import { checkArray, checkKeys, checkText, optional } from '../arguments.js';
 import { at, fillFilter, rowsOf, type Params } from '../odata.js';
 import type { Query, RecordsApi } from '../types/api.js';
 import type { Entity, Paging } from '../types/records.js';
@@ -21,10 +21,10 @@ function nameOf(name: string): string {
 }
 
 function paramsOf(options?: Query & Paging): Params {
-  const query = known(options, 'filter', 'values', 'orderBy', 'select', 'expand', 'skip', 'limit');
+  const query = checkKeys(options, 'filter', 'values', 'orderBy', 'select', 'expand', 'skip', 'limit');
   return {
     $filter: optional(query.filter, (filter) =>
-      fillFilter(filled(filter, 'filter'), list(query.values ?? [], 'values')),
+      fillFilter(checkText(filter, 'filter'), checkArray(query.values ?? [], 'values')),
     ),
     $orderby: query.orderBy,
     $select: query.select,

@@ -5,7 +5,7 @@ import { isRecord } from '../../../util/json.js';
 import type { Caller } from '../../adapter.js';
 import { ComposeBudget } from '../../compose-budget.js';
 import { readContent } from '../../content.js';
-import { filled, known } from '../arguments.js';
+import { checkKeys, checkText } from '../arguments.js';
 import type { Directory } from '../directory.js';
 import { findChat, findGroup, findUser } from '../lookup.js';
 import { defuse, toMarkdown } from '../markdown.js';
@@ -15,7 +15,7 @@ import type { Rest } from '../rest.js';
 import type { Session } from '../session.js';
 import type { ChatRef, Paging, UserRef } from '../types/records.js';
 
-/** What the resources have to work with during one call by one module. */
+/** The account and the calling module, for one call to `bot.ryver`. */
 export class Scope {
   readonly rest: Rest;
   readonly directory: Directory;
@@ -43,7 +43,7 @@ export class Scope {
     return idOf(isNamed ? await findUser(this.directory, user) : user);
   }
 
-  /** A relation that is a list. */
+  /** Yields the records of a relation that is a list. */
   async *related<Row>(path: string, field: string, expand?: string): AsyncGenerator<Row> {
     yield* rowsOf<Row>(await this.rest.expand(path, field, expand));
   }
@@ -53,7 +53,7 @@ export class Scope {
     return this.caller.send(lane, payloads.map(partOf));
   }
 
-  /** Creates a record that people are told of, which makes it a message as far as flooding goes. */
+  /** Creates a record that notifies people. It could flood a chat, so it is paced like a message. */
   async publish<Created>(
     lane: string,
     collection: string,
@@ -65,10 +65,10 @@ export class Scope {
   }
 }
 
-export const pagingOf = (paging?: Paging): Paging => known(paging, 'skip', 'limit');
+export const pagingOf = (paging?: Paging): Paging => checkKeys(paging, 'skip', 'limit');
 
 /** A subject is not Markdown, but it is announced in the chat. */
-export const subjectOf = (subject: string): string => defuse(filled(subject, 'subject'));
+export const subjectOf = (subject: string): string => defuse(checkText(subject, 'subject'));
 
 /** The text of a topic, task or comment. */
 export function bodyOf(content: Content): string {

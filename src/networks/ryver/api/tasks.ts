@@ -1,4 +1,4 @@
-import { count, flag, known, list, optional, timeOf } from '../arguments.js';
+import { checkArray, checkBoolean, checkCount, checkKeys, optional, timeOf } from '../arguments.js';
 import { innerFile } from '../files.js';
 import { findUser } from '../lookup.js';
 import { action, at, idOf, listOf } from '../odata.js';
@@ -24,19 +24,19 @@ export function tasks(scope: Scope): TasksApi {
     body: optional(task.body, bodyOf),
     category: optional(task.category, refer),
     dueDate: optional(task.due, timeOf),
-    tags: optional(task.tags, (tags) => list(tags, 'tags')),
+    tags: optional(task.tags, (tags) => checkArray(tags, 'tags')),
     attachments: listOf(
-      optional(task.attachments, (files) => list(files, 'attachments').map(innerFile).map(refer)),
+      optional(task.attachments, (files) => checkArray(files, 'attachments').map(innerFile).map(refer)),
     ),
     assignees: listOf(
-      await optional(task.assignees, (users) => Promise.all(list(users, 'assignees').map(assignee))),
+      await optional(task.assignees, (users) => Promise.all(checkArray(users, 'assignees').map(assignee))),
     ),
   });
 
   return {
     ...posted(scope, 'tasks'),
     async create(board, task) {
-      const { subject, checklist, ...more } = known(task, ...FIELDS, 'checklist');
+      const { subject, checklist, ...more } = checkKeys(task, ...FIELDS, 'checklist');
       return scope.publish(at('taskBoards', board), 'tasks', {
         ...(await fieldsOf({ body: '', ...more })),
         board: refer(board),
@@ -44,16 +44,16 @@ export function tasks(scope: Scope): TasksApi {
         subTasks: listOf(optional(checklist, newItems)),
       });
     },
-    edit: async (task, changes) => rest.patch(path(task), await fieldsOf(known(changes, ...FIELDS))),
+    edit: async (task, changes) => rest.patch(path(task), await fieldsOf(checkKeys(changes, ...FIELDS))),
     setDue: (task, time) => rest.patch(path(task), { dueDate: time === null ? null : timeOf(time) }),
     complete: (task, time = new Date(session.context.clock.now())) =>
       rest.patch(path(task), { completeDate: timeOf(time) }),
     uncomplete: (task) => rest.patch(path(task), { completeDate: null }),
     setArchived: (task, archived) =>
-      rest.run(`${path(task)}/Task.${flag(archived, 'archived') ? 'Archive' : 'Unarchive'}()`),
+      rest.run(`${path(task)}/Task.${checkBoolean(archived, 'archived') ? 'Archive' : 'Unarchive'}()`),
     move(task, category, position) {
-      // This action alone is known to work with a space after the comma.
-      const args = { position: count(position, 'position'), category: idOf(category) };
+      // pyryver puts a space after the comma in this one action, and no other form is known to work.
+      const args = { position: checkCount(position, 'position'), category: idOf(category) };
       return rest.run(`${path(task)}/${action('Task.Move', args, ',%20')}`);
     },
     board: (task) => rest.expand(path(task), 'board'),
@@ -64,7 +64,7 @@ export function tasks(scope: Scope): TasksApi {
 
 /** The tasks of a board or a category. */
 export function tasksUnder({ rest }: Scope, owner: string, filter?: TaskFilter): AsyncIterable<Task> {
-  const { archived, checklistItems, ...paging } = known(
+  const { archived, checklistItems, ...paging } = checkKeys(
     filter,
     'archived',
     'checklistItems',
@@ -72,7 +72,7 @@ export function tasksUnder({ rest }: Scope, owner: string, filter?: TaskFilter):
     'limit',
   );
   const terms = [
-    ...(archived === undefined ? [] : [`archived eq ${flag(archived, 'archived')}`]),
+    ...(archived === undefined ? [] : [`archived eq ${checkBoolean(archived, 'archived')}`]),
     ...(checklistItems ? [] : ['parent eq null']),
   ];
   return rest.list(

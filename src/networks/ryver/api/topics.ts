@@ -1,4 +1,4 @@
-import { flag, known, optional } from '../arguments.js';
+import { checkBoolean, checkKeys, optional } from '../arguments.js';
 import { association } from '../files.js';
 import { findChat } from '../lookup.js';
 import { action, AS_JSON, at, listOf } from '../odata.js';
@@ -12,12 +12,12 @@ const FIELDS = ['subject', 'body', 'sticky', 'attachments', 'from'] as const;
 export const topics = (scope: Scope): TopicsApi => ({
   ...posted(scope, 'posts'),
   async *list(chat, options) {
-    const { archived = false, ...paging } = known(options, 'archived', 'skip', 'limit');
-    const stream = action('Post.Stream', { archived: flag(archived, 'archived') });
+    const { archived = false, ...paging } = checkKeys(options, 'archived', 'skip', 'limit');
+    const stream = action('Post.Stream', { archived: checkBoolean(archived, 'archived') });
     yield* scope.rest.list<Topic>(`${await scope.chatPath(chat)}/${stream}`, AS_JSON, paging);
   },
   async create(chat, topic) {
-    const { subject, body = '', sticky = false, ...extras } = known(topic, ...FIELDS);
+    const { subject, body = '', sticky = false, ...extras } = checkKeys(topic, ...FIELDS);
     const entry = await findChat(scope.directory, chat);
     const readers =
       entry.collection === 'users'
@@ -33,10 +33,10 @@ export const topics = (scope: Scope): TopicsApi => ({
     });
   },
   edit(topic, changes) {
-    const { subject, body, sticky, ...extras } = known(changes, ...FIELDS);
+    const { subject, body, sticky, ...extras } = checkKeys(changes, ...FIELDS);
     const fields = { subject: optional(subject, subjectOf), body: optional(body, bodyOf), stickied: sticky };
     return scope.rest.patch(at('posts', topic), { ...fields, ...extrasOf(extras) }, AS_JSON);
   },
   setArchived: (topic, archived) =>
-    scope.rest.patch(at('posts', topic), { archived: flag(archived, 'archived') }, AS_JSON),
+    scope.rest.patch(at('posts', topic), { archived: checkBoolean(archived, 'archived') }, AS_JSON),
 });

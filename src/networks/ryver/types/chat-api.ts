@@ -33,7 +33,7 @@ export interface UsersApi {
     username?: string;
     displayName?: string;
   }): Promise<User>;
-  /** Fields left out keep their value: that in the record you pass, or else the current one. */
+  /** Fields left out keep their current value. */
   setProfile(
     user: UserRef,
     changes: { displayName?: string; description?: string; aboutMe?: string },
@@ -61,7 +61,7 @@ export interface GroupSettings {
 export interface GroupsApi {
   createForum(forum: NewGroup): Promise<Group>;
   createTeam(team: NewGroup): Promise<Group>;
-  /** Tabs left out stay as they are: as in the record you pass, or else as they are now. */
+  /** Tabs left out stay as they are. */
   changeSettings(group: ChatRef, settings: GroupSettings): Promise<void>;
   setArchived(group: ChatRef, archived: boolean): Promise<void>;
   delete(group: ChatRef): Promise<void>;
