@@ -14,10 +14,16 @@ const SPAN_COST = 150;
 export class ComposeBudget {
   private spent = 0;
 
+  constructor(private readonly specialCharacterCost = SPECIAL_CHARACTER_COST) {}
+
   /** Call it before rendering these spans. It throws `RefusedError` once the budget is used up. */
   charge(spans: readonly Span[]): void {
     for (const { text, link, mention } of spans) {
-      this.spent += SPAN_COST + costOf(text) + (mention?.id.length ?? 0) + linkLength(text, link);
+      this.spent +=
+        SPAN_COST +
+        costOf(text, this.specialCharacterCost) +
+        (mention?.id.length ?? 0) +
+        linkLength(text, link);
       if (this.spent > MAX_COMPOSE_COST) {
         throw new RefusedError('The message is too large to format and split quickly. Send less at once.');
       }
@@ -25,14 +31,14 @@ export class ComposeBudget {
   }
 }
 
-function costOf(text: string): number {
+function costOf(text: string, specialCost: number): number {
   let special = 0;
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     const lower = code | 0x20;
     if (!((lower >= 0x61 && lower <= 0x7a) || code === 0x20 || (code >= 0x30 && code <= 0x39))) special++;
   }
-  return text.length + special * (SPECIAL_CHARACTER_COST - 1);
+  return text.length + special * (specialCost - 1);
 }
 
 /** Some markup repeats a link's address on each line of its label. */

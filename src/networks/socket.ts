@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import WebSocket from 'ws';
 import type { Logger } from '../logging/log.js';
 import type { Clock } from '../util/clock.js';
-import { messageOf, toError } from '../util/errors.js';
+import { messageOf } from '../util/errors.js';
 import { endpointOf } from './endpoint.js';
 import { USER_AGENT } from './http.js';
 import type { Link } from './link.js';
@@ -28,8 +28,7 @@ export interface SocketOptions {
   /** If it throws, the frame is skipped and the link stays up: one odd frame must not cost the connection. */
   onText(text: string): void;
   /** Gets the warning for a skipped frame. */
-  log?: Logger;
-  onUnreadable?(error: Error): void;
+  log: Logger;
 }
 
 /** Opens a WebSocket that lives and dies with the link. It follows no redirect, so headers go to `url` alone. */
@@ -60,13 +59,12 @@ export async function openSocket(url: string, link: Link, options: SocketOptions
     });
     socket.on('error', failed);
     socket.on('close', (code) => failed(new Error(`the connection closed (code ${code})`)));
-    const warn = options.log && skippedFrameWarner(options.log, link.clock);
+    const warn = skippedFrameWarner(options.log, link.clock);
     const receive = (data: Buffer): void => {
       try {
         options.onText(data.toString());
       } catch (error) {
-        warn?.(error);
-        options.onUnreadable?.(toError(error));
+        warn(error);
       }
     };
     socket.on('message', receive);

@@ -12,6 +12,8 @@ export interface SplitRules {
   sizeOf(spans: Span[], index: number): number;
   /** Matches, with the `g` flag, what must stay whole if it can: tags in markup, URLs. Mentions always do. */
   keepWhole?: RegExp;
+  /** How many times as long as a letter another character takes to render and measure, where that is not 12. */
+  specialCharacterCost?: number;
 }
 
 /** Gives the size of the current part if it ended at that offset of the text. */
@@ -37,7 +39,7 @@ export function splitSpans(
     'fits' in given
       ? { ...given, limit: 256, sizeOf: (part, index) => (given.fits(part, index) ? 128 : 384) }
       : given;
-  const budget = new ComposeBudget();
+  const budget = new ComposeBudget(rules.specialCharacterCost);
   // This pays for the caller's rendering of the finished parts.
   budget.charge(spans);
   const text = textOf(spans);
