@@ -1,22 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from '../logging/log.js';
-import { throttled } from '../logging/throttled.js';
 import type { Part } from '../networks/adapter.js';
-import { MAX_PARTS } from '../networks/split.js';
 import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
 import { deferred, type Deferred } from '../util/deferred.js';
-import { RefusedError } from '../util/errors.js';
 import { FairQueue, type QueueItem } from './fair-queue.js';
 import type { OutboxTable, StoredMessage, WaitFor, WaitingPart } from './outbox-table.js';
+import { Quotas, sizeOf } from './quotas.js';
 
 /** The module name under which an adapter queues its own frames. No real module's name has a slash. */
 export const ADAPTER = '/adapter';
 
 const DEFAULT_EXPIRY_SECONDS = 600;
-/** Messages that wait for a person are counted apart, so that people who never return cannot silence a module. */
-const MAX_PARTS_WAITING_FOR_PEOPLE = 10_000;
-const MAX_BYTES_PER_MODULE = 64 * 1024 * 1024;
 
 export interface NewMessage extends QueueItem {
   parts: Part[];
@@ -52,13 +47,6 @@ export interface OutboxEntry {
   expires: string;
 }
 
-/** What one module has waiting. */
-interface Usage {
-  parts: number;
-  bytes: number;
-  warn: (text: string) => void;
-}
-
 /** One account's waiting messages, which are stored on disk and limited for each module. The sender takes them in turn. */
 export class Outbox {
   sent = 0;
@@ -66,7 +54,7 @@ export class Outbox {
   /** Called whenever something is added. */
   onPost: () => void = () => undefined;
   private readonly queue = new FairQueue<WaitingMessage>();
-  private readonly usage = new Map<string, Usage>();
+  private readonly quotas: Quotas;
   private emptied?: Deferred<void>;
 
   constructor(
@@ -74,6 +62,7 @@ export class Outbox {
     private readonly clock: Clock,
     private readonly logFor: (module: string) => Logger,
   ) {
+    this.quotas = new Quotas(logFor);
     for (const { interrupted, ...stored } of table.load()) {
       const message = this.add(stored);
       if (interrupted && !message.parts[0]!.idempotent) {
@@ -84,37 +73,16 @@ export class Outbox {
 
   /** Throws if the module may not add this much. */
   checkRoom(module: string, parts: number, bytes = 0, waitFor?: WaitFor): void {
-    const usage = this.usageOf({ module, waitFor });
-    const maxParts = waitFor ? MAX_PARTS_WAITING_FOR_PEOPLE : MAX_PARTS;
-    if (
-      module === ADAPTER ||
-      (usage.parts + parts <= maxParts && usage.bytes + bytes <= MAX_BYTES_PER_MODULE)
-    )
-      return;
-    const limit =
-      usage.parts + parts > maxParts ? `${maxParts} parts` : `${MAX_BYTES_PER_MODULE / 1024 / 1024} MB`;
-    const text = `The outbox is full: ${module} may have ${limit} waiting. Send less, or await delivered() in between.`;
-    usage.warn(text);
-    throw new RefusedError(text);
+    if (module !== ADAPTER) this.quotas.check({ module, waitFor }, parts, bytes);
   }
 
   /** Returns once the message is stored, and throws if it cannot be. The promise is for its delivery. */
-  post({
-    module,
-    orderingKey,
-    rawKey,
-    waitFor,
-    parts,
-    expires = DEFAULT_EXPIRY_SECONDS,
-    onPart,
-  }: NewMessage): Promise<Receipt[]> {
+  post({ parts, expires = DEFAULT_EXPIRY_SECONDS, onPart, ...address }: NewMessage): Promise<Receipt[]> {
+    const { module, waitFor } = address;
     if (parts.length === 0) return Promise.resolve([]);
     const stored: StoredMessage = {
       id: randomUUID(),
-      module,
-      orderingKey,
-      rawKey,
-      waitFor,
+      ...address,
       expires: Math.min(Math.ceil(this.clock.now() + expires * 1000), 8e15),
       parts: parts.map(({ payload, idempotent = false }, position) => ({
         payload: JSON.stringify(payload),
@@ -208,7 +176,7 @@ export class Outbox {
   }
 
   get size(): number {
-    return [...this.usage.values()].reduce((sum, usage) => sum + usage.parts, 0);
+    return this.quotas.totalParts;
   }
 
   /** Resolves once nothing is left but messages that wait for a person, since those may stay for months. */
@@ -235,9 +203,7 @@ export class Outbox {
       notBefore: 0,
       inFlight: false,
     };
-    const usage = this.usageOf(message);
-    usage.parts += message.parts.length;
-    usage.bytes += sizeOf(message.parts);
+    this.quotas.add(message, message.parts);
     this.queue.push(message);
     return message;
   }
@@ -252,9 +218,7 @@ export class Outbox {
   }
 
   private release(message: WaitingMessage, removed: WaitingPart[]): void {
-    const usage = this.usageOf(message);
-    usage.parts -= removed.length;
-    usage.bytes -= sizeOf(removed);
+    this.quotas.remove(message, removed);
     this.table.remove(removed, message);
   }
 
@@ -278,14 +242,6 @@ export class Outbox {
     if (message.module !== ADAPTER) this.logFor(message.module).warn(text);
   }
 
-  private usageOf({ module, waitFor }: Pick<StoredMessage, 'module' | 'waitFor'>): Usage {
-    const key = waitFor ? `${module}/waiting` : module;
-    if (!this.usage.has(key)) {
-      this.usage.set(key, { parts: 0, bytes: 0, warn: throttled(this.logFor(module).warn) });
-    }
-    return this.usage.get(key)!;
-  }
-
   private get onlyWaitsForPeople(): boolean {
     return this.queue.items().every((message) => message.waitFor);
   }
@@ -295,6 +251,3 @@ function lastTryOf({ lastError, unconfirmed }: WaitingMessage): string {
   if (!lastError) return '';
   return ` ${unconfirmed ? 'It may have arrived unconfirmed. ' : ''}The last try ended with: ${lastError.message}`;
 }
-
-const sizeOf = (parts: { payload: string }[]): number =>
-  parts.reduce((sum, part) => sum + part.payload.length, 0);
