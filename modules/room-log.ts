@@ -42,11 +42,12 @@ function oneLine(text: string): string {
   });
 }
 
+/** Files move up only as far as the first gap, so that a rotation that keeps failing does not erase one at each try. */
 function rotate(path: string, keep: number): void {
-  for (let age = keep - 1; age >= 0; age--) {
-    const from = age === 0 ? path : `${path}.${age}`;
-    if (existsSync(from)) renameSync(from, `${path}.${age + 1}`);
-  }
+  let gap = 1;
+  while (gap < keep && existsSync(`${path}.${gap}`)) gap++;
+  for (let age = gap; age > 1; age--) renameSync(`${path}.${age - 1}`, `${path}.${age}`);
+  renameSync(path, `${path}.1`);
 }
 
 /** Deletes the oldest files until one more fits. On some networks each stranger counts as a room, so files pile up. */

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../../src/util/package.js';
 import { LOBBY, startBot } from '../support/fchat.js';
@@ -41,6 +41,16 @@ test('room-log rotates, and keeps only so many old files', async () => {
     ['.1', '3'],
     ['.2', '2'],
   ]);
+});
+
+test('room-log fills the gap that a failed rotation leaves, and erases no further old file', async () => {
+  const { bot, files } = await openRoomLog({ rotate_mb: 0.001, keep: 3 });
+  for (const digit of '123') await bot.say(digit.repeat(1100), { room: 'Lobby' });
+  const path = join(bot.home, 'logs', 'chat', files()[0]!.name);
+  renameSync(`${path}.2`, `${path}.3`);
+  renameSync(`${path}.1`, `${path}.2`);
+  await bot.say('4', { room: 'Lobby' });
+  expect(files().map(({ text }) => text.at(-2))).toEqual(['4', '3', '2', '1']);
 });
 
 test("room-log removes the stalest of its files past the limit, and nobody else's", async () => {
