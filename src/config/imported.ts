@@ -37,8 +37,10 @@ export function importAccounts(
 }
 
 /** Stored state goes by the account's name, so the result depends on the given name alone, and not on its position. */
-function validName(name: string): string {
-  if (accountName.safeParse(name).success) return name;
-  const words = name.match(/[A-Za-z0-9]+/g) ?? ['bot'];
+function validName(given: string): string {
+  if (accountName.safeParse(given).success) return given;
+  // An accent may be saved as part of its letter or after it. Both forms must give one name.
+  const name = given.normalize('NFD');
+  const words = name.replace(/\p{M}/gu, '').match(/[A-Za-z0-9]+/g) ?? ['bot'];
   return `${words.join('-').slice(0, 50)}-${createHash('sha256').update(name).digest('hex').slice(0, 6)}`;
 }

@@ -66,6 +66,7 @@ test('any name gives a valid account name, wherever the bot stands in the list',
   const namesOf = (list: object[]) => credentialsFrom(fileWith({}, ...list)).accounts.map(({ name }) => name);
   expect(namesOf(bots).join(' ')).toMatch(/^chatbot Tea-bot-\w{6} bot-\w{6} bot-\w{6}$/);
   expect(namesOf(bots.toReversed())).toEqual(namesOf(bots).toReversed());
+  expect(namesOf([{ name: 'caf\u00e9' }])).toEqual(namesOf([{ name: 'cafe\u0301' }]));
 });
 
 const OTHER = { name: 'other', secret: 'other:secret' };
