@@ -44,7 +44,12 @@ export async function build() {
       // Jest cannot `require` a package that is ESM only, so that one is bundled.
       ...bundling(['htmlparser2']),
       outExtension: { '.js': '.cjs' },
-      entryPoints: { host: 'src/host/host.ts', thread: 'src/host/thread/main.ts', ...library },
+      entryPoints: {
+        host: 'src/host/host.ts',
+        thread: 'src/host/thread/main.ts',
+        'fixed-date': 'src/testing/fixed-date.ts',
+        ...library,
+      },
       define: { 'import.meta.url': 'importMetaUrl' },
       banner: {
         js: `'use strict';const importMetaUrl = require('node:url').pathToFileURL(__filename).href;`,

@@ -13,6 +13,7 @@ import { ModuleStore } from '../storage/module-store.js';
 import { Storage } from '../storage/storage.js';
 import { Compiler } from '../supervisor/compiler.js';
 import type { FoundModules } from '../supervisor/discovery.js';
+import type { ForkHost } from '../supervisor/host-process.js';
 import { Hosts } from '../supervisor/hosts.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import { Supervisor } from '../supervisor/supervisor.js';
@@ -22,26 +23,25 @@ import { RefusedError } from '../util/errors.js';
 import { version } from '../util/package.js';
 
 /** Logins wait for the modules to load, so that all commands are known, but not for one that is stuck. */
-const LOAD_PATIENCE = 3000;
+const LOAD_TIMEOUT_MS = 3000;
 // With the three seconds of a `stop` hook, these keep a stop within eight.
-const HANDLER_PATIENCE = 2000;
-const MODULES_DEADLINE = 5300;
-const LAST_WORDS = 500;
+const HANDLER_GRACE_MS = 2000;
+const MODULES_STOP_TIMEOUT_MS = 5300;
+const OUTBOX_FLUSH_TIMEOUT_MS = 500;
 
 export interface EngineOptions {
   home: string;
-  /** The caller has locked it. */
+  /** The caller must have locked this folder. */
   dataFolder: string;
   accounts: AccountConfig[];
   settings: Settings;
-  /** For modules: without secrets. */
+  /** The environment that modules get, which holds no secrets. */
   env: Record<string, string>;
   logs: LogFactory;
   clock: Clock;
   findModules(): FoundModules;
   onSourcesChange?(): void;
-  /** For the testing kit: modules' `Date` follows `clock`, and idle hosts do not keep the process alive. */
-  underTest?: boolean;
+  forkHost?: ForkHost;
 }
 
 /** The whole bot, from accounts to modules, without anything that belongs to a process: signals, watching, HTTP. */
@@ -58,11 +58,11 @@ export class Engine {
   private readonly hosts: Hosts;
   private readonly mayConnect = deferred();
   private readonly startedAt: number;
-  private readonly foundAtStart = new WeakSet<SupervisedModule>();
-  private firstScan = true;
+  /** The modules that were there at the start, and have not been unloaded since. */
+  private initialModules = new Set<SupervisedModule>();
 
   constructor(private readonly options: EngineOptions) {
-    const { home, dataFolder, env, logs, clock } = options;
+    const { home, dataFolder, env, logs, clock, forkHost } = options;
     const log = logs.for(DAEMON);
     this.settings = options.settings;
     this.startedAt = clock.monotonic();
@@ -70,7 +70,7 @@ export class Engine {
     const router = (this.router = new Router(clock, logs, () => this.settings));
     const receive = router.receive.bind(router);
     this.inbox = new Inbox(storage);
-    this.hosts = new Hosts({ folder: dataFolder, home, env, unref: options.underTest }, log);
+    this.hosts = new Hosts({ folder: dataFolder, home, env: { ...env }, forkHost }, log);
     this.accounts = options.accounts.map((config) => new Account(config, { storage, clock, logs, receive }));
     this.accountsStopped = this.mayConnect.promise.then(() =>
       Promise.all(this.accounts.map((each) => each.run())),
@@ -86,7 +86,7 @@ export class Engine {
         status: () => this.status(),
         enable: (name) => this.supervisor.enable(name),
         disable: (name) => new Promise((resolve) => resolve(this.supervisor.disable(name))),
-        reload: (name) => this.supervisor.reload(name),
+        reload: (name, caller) => this.supervisor.reload(name, caller),
         flush: (name) => this.flush(name),
       },
     };
@@ -96,26 +96,34 @@ export class Engine {
       hosts: this.hosts,
       services: this.services,
       compiler: new Compiler(join(dataFolder, 'modules')),
-      state: storage.state('disabled'),
+      disabled: storage.state('disabled'),
       findModules: () => options.findModules(),
       settings: () => this.settings,
-      fixedTime: () => (options.underTest ? clock.now() : undefined),
       onRoutingChange: () => this.updateRouting(),
       onSourcesChange: () => options.onSourcesChange?.(),
-      onFound: (module) => this.restoreQueue(module),
+      takeKept: (module) => this.inbox.take(module).map((envelope) => new SharedBatch(batchOf([envelope]))),
     });
   }
 
   /** Resolves when the logins begin. */
   async start(): Promise<void> {
     // The host boots while the modules compile.
-    this.hosts.get(false);
-    const loading = new Set(this.supervisor.scan(true));
-    this.firstScan = false;
+    this.hosts.warmUp();
+    this.supervisor.scan();
+    this.initialModules = new Set(this.supervisor.modules);
     this.updateRouting();
+    const loading = new Set(
+      this.supervisor.modules.map((module) => module.until(() => !!module.manifest || module.isSettled)),
+    );
     for (const each of loading) void each.then(() => loading.delete(each));
-    while (loading.size > 0 && (await settlesWithin(systemClock, LOAD_PATIENCE, Promise.race(loading))));
+    // Each module that loads gives the others more time, since many may load at once on a slow machine.
+    while (loading.size > 0 && (await settlesWithin(systemClock, LOAD_TIMEOUT_MS, Promise.race(loading))));
     this.mayConnect.resolve();
+  }
+
+  /** Takes variables that have become secrets out of modules' environment. */
+  unsetEnv(names: string[]): void {
+    this.hosts.unsetEnv(names);
   }
 
   status(): Status {
@@ -129,37 +137,44 @@ export class Engine {
 
   /** Resolves when all that has been received is handled and answered, apart from what waits for a person or a timer. */
   async settled(): Promise<void> {
-    const activity = (): number =>
-      this.supervisor.modules.reduce((sum, module) => sum + module.workplace.activity, 0) +
+    const workCount = (): number =>
+      this.supervisor.modules.reduce((sum, module) => sum + module.feed.dispatches, 0) +
       this.accounts.reduce((sum, { outbox }) => sum + outbox.sent + outbox.failed + outbox.size, 0);
-    for (let before = NaN; before !== activity();) {
+    // A reply can cause more work, so this goes round until a round has caused none.
+    for (let before = NaN; before !== workCount();) {
       this.router.flush();
-      before = activity();
+      before = workCount();
       await Promise.all(
         this.supervisor.modules.map(async (module) => {
-          await module.steady();
-          await module.workplace.thread?.request('settle');
-          await module.steady();
+          await module.until(() => module.isSettled);
+          await module.feed.whenIdle();
+          await module.until(() => module.isSettled);
         }),
       );
       await Promise.all(this.accounts.map((account) => account.outbox.whenEmpty()));
     }
   }
 
-  /** What is unsent stays on disk, and so does what is unhandled, where the network would not bring it again. */
+  /** Unsent messages stay on disk. So do unhandled ones from a network with history, whose cursor is already past them. */
   async stop(): Promise<void> {
-    await settlesWithin(systemClock, MODULES_DEADLINE, this.supervisor.stop(HANDLER_PATIENCE));
+    await settlesWithin(systemClock, MODULES_STOP_TIMEOUT_MS, this.supervisor.stop(HANDLER_GRACE_MS));
     const online = this.accounts.filter((account) => account.isConnected);
-    await settlesWithin(systemClock, LAST_WORDS, Promise.all(online.map(({ outbox }) => outbox.whenEmpty())));
+    await settlesWithin(
+      systemClock,
+      OUTBOX_FLUSH_TIMEOUT_MS,
+      Promise.all(online.map(({ outbox }) => outbox.whenEmpty())),
+    );
     await Promise.all([this.hosts.close(), ...this.accounts.map((account) => account.stop())]);
     this.router.flush();
-    const keepers = new Set(this.accounts.filter(({ adapter }) => adapter.catchesUp).map(({ name }) => name));
-    for (const module of keepers.size > 0 ? this.supervisor.modules : []) {
-      const left = [...module.workplace.queue.drain()];
+    const withHistory = new Set(
+      this.accounts.filter(({ adapter }) => adapter.catchesUp).map(({ name }) => name),
+    );
+    for (const module of withHistory.size > 0 ? this.supervisor.modules : []) {
+      const left = [...module.feed.queue.drain()];
       this.inbox.keep(
         module.name,
         left.filter(
-          ({ head }) => keepers.has(head.account) && !['ready', 'disconnected'].includes(head.kind),
+          ({ head }) => withHistory.has(head.account) && !['ready', 'disconnected'].includes(head.kind),
         ),
       );
     }
@@ -171,15 +186,10 @@ export class Engine {
     return this.accounts.reduce((sum, account) => sum + account.outbox.flush(module, cause), 0);
   }
 
-  private restoreQueue(module: SupervisedModule): void {
-    if (this.firstScan) this.foundAtStart.add(module);
-    for (const envelope of this.inbox.take(module.name)) module.enqueue(new SharedBatch(batchOf([envelope])));
-  }
-
   /** A module that is there from the start is sent everything until it has loaded. */
   private updateRouting(): void {
     const { modules } = this.supervisor;
-    for (const module of modules) if (module.isResting) this.foundAtStart.delete(module);
-    this.router.update(modules.filter((module) => module.manifest ?? this.foundAtStart.has(module)));
+    for (const module of modules) if (module.isUnloaded) this.initialModules.delete(module);
+    this.router.update(modules.filter((module) => module.manifest ?? this.initialModules.has(module)));
   }
 }

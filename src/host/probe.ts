@@ -1,28 +1,36 @@
 import { createRequire } from 'node:module';
-import { PROBE } from '../protocol/messages.js';
+import { PROBE } from '../protocol/thread-health.js';
 import { asRecord, parseJson } from '../util/json.js';
 
-const PATIENCE = 1000;
+const PROBE_TIMEOUT_MS = 1000;
+
+const EXPRESSIONS = {
+  stack: `process[Symbol.for('${PROBE}')]('stack')`,
+  kilobytes: `process[Symbol.for('${PROBE}')]('kilobytes')`,
+  // File and DNS requests are listed under names such as FSReqPromise and GetAddrInfoReqWrap.
+  waitsOnPool: 'process.getActiveResourcesInfo().some((name) => /^FSReq|InfoReq|CloseReq/.test(name))',
+};
 
 /**
- * Asks a thread that does not return to its event loop where it is, or how much memory it holds. The inspector can
- * interrupt it for that; this session is inside the process and opens no port. `undefined` if it does not answer.
+ * Asks a thread where it is, how much memory it holds, or whether it waits on libuv's pool. The inspector can interrupt
+ * even a thread that never returns to its event loop; this session is inside the process and opens no port.
+ * Resolves to `undefined` if the thread does not answer.
  */
-export function probe(threadId: number, question: 'stack' | 'kilobytes'): Promise<unknown> {
+export function probe(threadId: number, question: keyof typeof EXPRESSIONS): Promise<unknown> {
   if (!process.features.inspector) return Promise.resolve(undefined);
   const { Session } = createRequire(import.meta.url)('node:inspector') as typeof import('node:inspector');
   return new Promise((resolve) => {
     const session = new Session();
     const finish = (value?: unknown): void => {
       clearTimeout(timer);
-      // Not from within the session's own callback.
+      // A session must not be disconnected from within its own callback.
       setImmediate(() => {
         session.disconnect();
         resolve(value);
       });
     };
-    const timer = setTimeout(finish, PATIENCE);
-    const expression = `process[Symbol.for('${PROBE}')]('${question}')`;
+    const timer = setTimeout(finish, PROBE_TIMEOUT_MS);
+    const expression = EXPRESSIONS[question];
     const message = JSON.stringify({ id: 1, method: 'Runtime.evaluate', params: { expression } });
     session.connect();
     session.on('NodeWorker.attachedToWorker', ({ params: { sessionId, workerInfo } }) => {

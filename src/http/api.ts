@@ -1,11 +1,9 @@
 import type { Engine } from '../daemon/engine.js';
-import { settlesWithin, systemClock } from '../util/clock.js';
 import { messageOf } from '../util/errors.js';
 import { json, HttpError, requireMethod, type HttpRequest, type Reply } from './request.js';
 import type { DashboardData } from './dashboard-data.js';
 import { RANGES, type Range } from './snapshot.js';
 
-const START_TIMEOUT_MS = 5000;
 const MODULE_ACTIONS = ['enable', 'disable', 'reload', 'flush'] as const;
 
 /** Answers under `/api`. The caller has checked the token. */
@@ -44,10 +42,8 @@ async function act(engine: Engine, name: string, action: (typeof MODULE_ACTIONS)
     if (flushed > 0 || supervisor.find(name)) return { flushed };
   }
   try {
-    const module = supervisor.require(name);
+    supervisor.require(name);
     await services.admin[action](name);
-    // The module's `start` has yet to run, and the answer should tell how that went.
-    await settlesWithin(systemClock, START_TIMEOUT_MS, module.steady());
   } catch (error) {
     throw new HttpError(supervisor.find(name) ? 409 : 404, services.logs.hideSecrets(messageOf(error)));
   }

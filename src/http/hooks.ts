@@ -1,7 +1,7 @@
 import type { HookResponse } from '../protocol/messages.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import type { Supervisor } from '../supervisor/supervisor.js';
-import { sleep, type Clock } from '../util/clock.js';
+import { settlesWithin, type Clock } from '../util/clock.js';
 import { HttpError, requireMethod, type HttpRequest, type Reply } from './request.js';
 
 /** The total size of one module's unanswered requests: 64 of the largest, or 256 small ones. */
@@ -10,7 +10,6 @@ const MAX_IN_FLIGHT_BYTES = 64 * 1024 * 1024;
 const MIN_REQUEST_BYTES = 256 * 1024;
 /** Many senders never try again, so a request waits this long for a module that is loading or restarting. */
 const LOAD_TIMEOUT_MS = 5000;
-const LOAD_POLL_MS = 25;
 
 /** These headers describe the connection, so the server sets them and a module may not. */
 const CONNECTION_HEADERS = new Set([
@@ -57,8 +56,10 @@ export class Hooks {
     // Refuse an unknown route before the upload. It is looked up again below, since the module may reload meanwhile.
     if (module.manifest) routeFor(module, request, path);
     const body = await request.body();
-    await this.untilRunning(module);
-    const response = await module.workplace.serve({
+    const ready = module.until(() => module.isRunning || module.isUnloaded);
+    await settlesWithin(this.clock, LOAD_TIMEOUT_MS, ready);
+    if (!module.isRunning) throw unavailable('The module is not running.');
+    const response = await module.serve({
       route: routeFor(module, request, path),
       method: request.method,
       url: request.url.href,
@@ -69,16 +70,6 @@ export class Hooks {
     });
     if (!response) throw new HttpError(500, 'The module failed. The log says why.');
     return replyFrom(response);
-  }
-
-  /** It polls, since `steady` covers neither compiling nor the pause after a crash. */
-  private async untilRunning(module: SupervisedModule): Promise<void> {
-    const deadline = this.clock.monotonic() + LOAD_TIMEOUT_MS;
-    while (module.isResting || !module.workplace.thread) {
-      if (module.isResting || this.clock.monotonic() >= deadline)
-        throw unavailable('The module is not running.');
-      await sleep(this.clock, LOAD_POLL_MS);
-    }
   }
 }
 

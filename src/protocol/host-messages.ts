@@ -1,4 +1,4 @@
-// What the daemon and a host process say to each other.
+// What the daemon and a host process say to each other. `thread` is a thread's id within its host.
 import type { Batch } from './envelope.js';
 import type { Fault } from './fault.js';
 import type { FromThread, ToThread } from './thread-messages.js';
@@ -8,14 +8,18 @@ import type { ThreadSpec } from './thread-spec.js';
 export type ToHost =
   | { type: 'spawn'; thread: number; spec: ThreadSpec; slot: number }
   | { type: 'kill'; thread: number }
-  | { type: 'tell'; thread: number; message: ToThread }
-  /** Without `batch`, the host has it from an earlier order that said to keep it. */
-  | { type: 'feed'; thread: number; id: number; from: number; batch?: Batch; keep?: boolean }
-  | { type: 'forget'; id: number };
+  | { type: 'message'; thread: number; message: ToThread }
+  /** Without `batch`, the host has it from an earlier `feed` that said to cache it. */
+  | { type: 'feed'; thread: number; id: number; from: number; batch?: Batch; cache?: boolean }
+  | { type: 'uncache'; id: number }
+  /** These variables have become secrets, which modules must not see. */
+  | { type: 'unsetEnv'; names: string[] };
 
 export type FromHost =
-  | { type: 'said'; thread: number; message: FromThread }
+  | { type: 'message'; thread: number; message: FromThread }
   | { type: 'ended'; thread: number; taken: number; fault?: Fault }
-  | { type: 'pulse' }
-  /** It holds far more memory than its threads account for. */
-  | { type: 'overweight'; megabytes: number };
+  | { type: 'heartbeat' }
+  /** The host holds far more memory than its threads account for. */
+  | { type: 'overMemory'; megabytes: number }
+  /** libuv's thread pool has run nothing new for this long. `waiters` are the threads that have work in it. */
+  | { type: 'poolBlocked'; seconds: number; waiters: number[] };

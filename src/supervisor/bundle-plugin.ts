@@ -14,8 +14,9 @@ const LOADERS: Record<string, Loader> = {
   '.mjs': 'js',
   '.cjs': 'js',
 };
-const KNOWS_ITS_PLACE = /import\.meta|__dirname|__filename/;
-const INNER = 'inner';
+const USES_OWN_PATH = /import\.meta|__dirname|__filename/;
+/** Marks the plugin's own call to `build.resolve`, which would otherwise come back to it for ever. */
+const NESTED_RESOLVE = 'nested';
 
 /** Resolves and loads a module's files. `sources` is filled with each file that was read, and its fingerprint. */
 export function bundlePlugin(sources: Map<string, string>): Plugin {
@@ -27,13 +28,13 @@ export function bundlePlugin(sources: Map<string, string>): Plugin {
       build.onResolve({ filter: /./ }, (args) => resolve(build, args));
       build.onLoad({ filter: /./, namespace: 'file' }, async ({ path }) => {
         if (path === api) return undefined;
-        // Taken before the read, so that a save in between is seen as a change.
+        // The fingerprint is taken before the read, so that a save in between is seen as a change.
         sources.set(path, fingerprintOf(path));
         const loader = LOADERS[extname(path)];
         if (!loader) return undefined;
         const code = decode(await readFile(path));
-        const placed = KNOWS_ITS_PLACE.test(code) ? await pinPlace(build, code, path, loader) : undefined;
-        return placed === undefined ? { contents: code, loader } : { contents: placed, loader: 'js' };
+        const inlined = USES_OWN_PATH.test(code) ? await inlineOwnPath(build, code, path, loader) : undefined;
+        return inlined === undefined ? { contents: code, loader } : { contents: inlined, loader: 'js' };
       });
     },
   };
@@ -41,12 +42,12 @@ export function bundlePlugin(sources: Map<string, string>): Plugin {
 
 async function resolve(build: PluginBuild, args: OnResolveArgs): Promise<OnResolveResult | undefined> {
   const { path: wanted, kind, importer, resolveDir } = args;
-  if (args.pluginData === INNER || isBuiltin(wanted)) return undefined;
+  if (args.pluginData === NESTED_RESOLVE || isBuiltin(wanted)) return undefined;
   const { path, errors, external } = await build.resolve(wanted, {
     kind,
     importer,
     resolveDir,
-    pluginData: INNER,
+    pluginData: NESTED_RESOLVE,
   });
   if (errors.length > 0 || external) return undefined;
   // A package is left to Node, since it may hold native code or read its own files.
@@ -64,14 +65,14 @@ function decode(bytes: Buffer): string {
   return new TextDecoder(encoding).decode(bytes);
 }
 
-/** Makes a file's idea of where it is point at the source, not at the bundle. A mistake is left for the build to report. */
-async function pinPlace(
+/** Makes `import.meta.url` and the like name the source file, not the bundle. A syntax error is left for the build to report. */
+async function inlineOwnPath(
   build: PluginBuild,
   code: string,
   path: string,
   loader: Loader,
 ): Promise<string | undefined> {
-  const place = {
+  const paths = {
     'import.meta.url': pathToFileURL(path).href,
     'import.meta.filename': path,
     'import.meta.dirname': dirname(path),
@@ -79,14 +80,14 @@ async function pinPlace(
     __dirname: dirname(path),
   };
   const define = Object.fromEntries(
-    Object.entries(place).map(([name, value]) => [name, JSON.stringify(value)]),
+    Object.entries(paths).map(([name, value]) => [name, JSON.stringify(value)]),
   );
   const target = `node${process.versions.node}`;
   const options = {
     loader,
     define,
     target,
-    sourcefile: place['import.meta.url'],
+    sourcefile: paths['import.meta.url'],
     sourcemap: 'inline',
   } as const;
   return build.esbuild.transform(code, options).then(

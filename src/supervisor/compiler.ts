@@ -8,20 +8,21 @@ import { bundlePlugin } from './bundle-plugin.js';
 import { fingerprintOf } from './discovery.js';
 
 /** esbuild works in a process of its own, which a bot that runs for months need not keep. */
-const RELEASE_AFTER = 3000;
+const ESBUILD_IDLE_MS = 3000;
 
+/** `mayRetry`: the mistake may go away without a save, as when a missing package is installed. */
 export type Compiled = {
-  /** Each file that went into it, with its fingerprint. */
+  /** Each file that was read, with its fingerprint. */
   sources: Map<string, string>;
-} & ({ bundle: string } | { mistake: Fault; missingImport: boolean });
+} & ({ bundle: string } | { mistake: Fault; mayRetry: boolean });
 
-// For the whole process, as esbuild's helper is.
-let building = 0;
-let releaseTimer: NodeJS.Timeout | undefined;
+// All compilers in this process share one esbuild process, so these are not fields.
+let activeBuilds = 0;
+let idleTimer: NodeJS.Timeout | undefined;
 
 /** Bundles a module with the files that it imports, so that its author needs no build step. */
 export class Compiler {
-  private made = 0;
+  private bundleCount = 0;
 
   constructor(private readonly folder: string) {
     rmSync(folder, { recursive: true, force: true });
@@ -29,25 +30,25 @@ export class Compiler {
 
   async compile(file: string): Promise<Compiled> {
     const sources = new Map([[file, fingerprintOf(file)]]);
-    const bundle = join(this.folder, `${++this.made}.mjs`);
-    building++;
-    clearTimeout(releaseTimer);
+    const bundle = join(this.folder, `${++this.bundleCount}.mjs`);
+    activeBuilds++;
+    clearTimeout(idleTimer);
     try {
       const { outputFiles } = await esbuild.build({
         ...OPTIONS,
         entryPoints: [file],
         outfile: bundle,
         absWorkingDir: dirname(file),
-        banner: { js: requireFor(file) },
+        banner: { js: requireShim(file) },
         plugins: [bundlePlugin(sources)],
       });
       mkdirSync(this.folder, { recursive: true });
       writeFileSync(bundle, outputFiles[0]!.contents);
       return { sources, bundle };
     } catch (error) {
-      return { sources, ...explain(error, dirname(file)) };
+      return { sources, ...describeFailure(error, dirname(file)) };
     } finally {
-      if (--building === 0) releaseTimer = setTimeout(() => void esbuild.stop(), RELEASE_AFTER).unref();
+      if (--activeBuilds === 0) idleTimer = setTimeout(() => void esbuild.stop(), ESBUILD_IDLE_MS).unref();
     }
   }
 }
@@ -58,7 +59,7 @@ const OPTIONS = {
   format: 'esm',
   platform: 'node',
   target: `node${process.versions.node}`,
-  // As Node resolves packages, without a bundler's extras.
+  // Packages are resolved as Node does it, without a bundler's extra conditions.
   conditions: [],
   mainFields: ['main'],
   resolveExtensions: ['.ts', '.mts', '.js', '.mjs', '.cjs', '.json'],
@@ -68,16 +69,16 @@ const OPTIONS = {
   logLevel: 'silent',
 } satisfies esbuild.BuildOptions;
 
-function requireFor(file: string): string {
+function requireShim(file: string): string {
   const url = JSON.stringify(pathToFileURL(file).href);
   return `import { createRequire as __bulkheadRequire } from 'node:module'; const require = __bulkheadRequire(${url});`;
 }
 
-function explain(error: unknown, folder: string): { mistake: Fault; missingImport: boolean } {
+function describeFailure(error: unknown, folder: string): { mistake: Fault; mayRetry: boolean } {
   const first = (error as Partial<esbuild.BuildFailure>).errors?.[0];
-  // Not the module's own fault, such as a full disk: worth trying again.
+  // An error without a place, such as a full disk, is not the module's fault.
   if (!first)
-    return { mistake: { message: `It could not be compiled: ${messageOf(error)}` }, missingImport: true };
+    return { mistake: { message: `It could not be compiled: ${messageOf(error)}` }, mayRetry: true };
   const { location } = first;
   const stack = location
     ? `    at ${resolve(folder, location.file)}:${location.line}:${location.column + 1}`
@@ -91,5 +92,5 @@ function explain(error: unknown, folder: string): { mistake: Fault; missingImpor
     const name = /^(@[^/]*\/)?[^/]*/.exec(missing)![0];
     message = `It imports "${missing}", which is not installed. Run "npm install ${name}" in the bot's home.`;
   }
-  return { mistake: { message, stack }, missingImport: missing !== undefined };
+  return { mistake: { message, stack }, mayRetry: missing !== undefined };
 }

@@ -2,7 +2,7 @@ import { readdirSync, statSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../util/errors.js';
 
-const ENDINGS = ['.ts', '.mts', '.js', '.mjs', '.cjs'];
+const EXTENSIONS = ['.ts', '.mts', '.js', '.mjs', '.cjs'];
 const MODULE_FILE = /^(.+)\.(ts|mts|js|mjs|cjs)$/;
 /** Helpers, hidden files, editors' leftovers, tests and declarations. */
 const NOT_A_MODULE = /^[_.#]|~$|\.(test|spec)\.|\.d\.m?ts$|^node_modules$/;
@@ -13,7 +13,7 @@ export interface FoundModules {
   problems: string[];
 }
 
-/** `undefined` for a dangling link, or a file that has just gone. */
+/** Returns `undefined` for a dangling link, or a file that has just gone. */
 function statOf(path: string): Stats | undefined {
   try {
     return statSync(path);
@@ -33,7 +33,7 @@ export function moduleAt(folder: string, entry: string): { name: string; file: s
   const path = join(folder, entry);
   const stats = statOf(path);
   if (stats?.isDirectory()) {
-    const file = ENDINGS.map((ending) => join(path, `index${ending}`)).find((index) =>
+    const file = EXTENSIONS.map((extension) => join(path, `index${extension}`)).find((index) =>
       statOf(index)?.isFile(),
     );
     return file === undefined ? undefined : { name: entry, file };

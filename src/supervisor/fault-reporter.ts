@@ -4,11 +4,14 @@ import { pathToFileURL } from 'node:url';
 import type { ModuleError } from '../api/status.js';
 import type { LogFactory, Logger } from '../logging/log.js';
 import type { Fault } from '../protocol/fault.js';
+import { systemClock } from '../util/clock.js';
 import type { LogLevel } from '../util/log-levels.js';
 import { distFile } from '../util/package.js';
 
-/** Frames that say nothing about the module. */
-const NOISE = /node:|<anonymous>:|\(<anonymous>\)|[\\/]piscina[\\/]/;
+/** A file that is still being written gets this long to be completed before its mistake is logged. */
+const SAVE_GRACE_MS = 1000;
+/** Stack frames that say nothing about the module. */
+const INTERNAL_FRAME = /node:|<anonymous>:|\(<anonymous>\)|[\\/]piscina[\\/]/;
 
 /** Logs a module's faults with the line in its own source, and remembers the last. */
 export class FaultReporter {
@@ -16,6 +19,7 @@ export class FaultReporter {
   /** The files that the module is made of. */
   sources: string[] = [];
   readonly log: Logger;
+  private cancelTimer?: () => void;
 
   constructor(
     module: string,
@@ -25,7 +29,10 @@ export class FaultReporter {
     this.log = logs.for(module);
   }
 
-  /** @param consequence What happens now, as a sentence. Gives the line that was logged, without it. */
+  /**
+   * Logs a fault, and returns its place and message as one line.
+   * @param consequence What happens now, as a sentence for the log.
+   */
   error(fault: Fault, consequence = ''): string {
     const { message, location, source } = this.write('error', fault, consequence);
     const hide = (text: string): string => this.logs.hideSecrets(text);
@@ -35,22 +42,33 @@ export class FaultReporter {
       location,
       source: source && hide(source),
     };
-    return hide(`${location ?? this.entry}: ${message}`);
+    return hide(`${location ?? this.entryFile}: ${message}`);
+  }
+
+  /** Logs a fault in a file that may be only half written, unless `cancelDelayed` is called first. */
+  errorDelayed(fault: Fault, consequence?: string): void {
+    this.cancelTimer = systemClock.after(SAVE_GRACE_MS, () => this.error(fault, consequence));
+  }
+
+  cancelDelayed(): void {
+    this.cancelTimer?.();
   }
 
   write(level: LogLevel, { message, stack = '' }: Fault, consequence = ''): Omit<ModuleError, 'time'> {
-    const frames = stack.split('\n').filter((frame) => !NOISE.test(frame) && !frame.includes(distFile('')));
+    const frames = stack
+      .split('\n')
+      .filter((frame) => !INTERNAL_FRAME.test(frame) && !frame.includes(distFile('')));
     const place = this.locate(frames);
     const sentence = consequence && !/[.?!]$/.test(message) ? `${message}.` : message;
     const detail = [place?.source, ...(frames.length > 1 ? frames.map((frame) => `  ${frame.trim()}`) : [])];
     this.log[level](
-      `${place?.location ?? this.entry}: ${sentence} ${consequence}`.trimEnd(),
+      `${place?.location ?? this.entryFile}: ${sentence} ${consequence}`.trimEnd(),
       detail.filter(Boolean).join('\n'),
     );
     return { message, ...place };
   }
 
-  private get entry(): string {
+  private get entryFile(): string {
     return relative(this.home, this.sources[0] ?? '');
   }
 

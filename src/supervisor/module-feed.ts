@@ -1,111 +1,70 @@
 import type { Services } from '../calls/call-handler.js';
-import type { ModuleConfig } from '../config/types.js';
+import type { Logger } from '../logging/log.js';
 import { throttled } from '../logging/throttled.js';
-import { networks } from '../networks/index.js';
-import type { Manifest } from '../protocol/manifest.js';
-import type { HookRequest, HookResponse } from '../protocol/messages.js';
+import type { HookRequest, HookResponse } from '../protocol/web-hook.js';
 import type { SharedBatch } from '../routing/shared-batch.js';
-import type { FaultReporter } from './fault-reporter.js';
-import type { Hosts } from './hosts.js';
-import { ModuleThread, type ExitReason, type ThreadOwner } from './module-thread.js';
+import { messageOf } from '../util/errors.js';
+import type { ModuleThread, Progress } from './module-thread.js';
 import { ModuleQueue } from './queue.js';
 
-/** A compiled module with the settings that it runs under. */
-export interface Version {
-  bundle: string;
-  config: ModuleConfig;
+export interface FeedContext {
+  services: Pick<Services, 'scheduler'>;
+  /** Takes from the disk the messages that a module had not reached when the daemon last stopped. */
+  takeKept(module: string): SharedBatch[];
 }
 
-export interface ModuleContext {
-  home: string;
-  hosts: Hosts;
-  services: Services;
-  /** The time at which modules' `Date` stands still, in the testing kit. */
-  fixedTime(): number | undefined;
-}
-
-/** Where one module's threads work in turn: its queue, its jobs and routes, and the count of what it has done. */
+/** Gives a module's messages, jobs and web requests to the thread that is running, and counts what is done with them. */
 export class ModuleFeed {
   readonly queue = new ModuleQueue();
   readonly counts = { handled: 0, handlingTime: 0, errors: 0, dropped: 0 };
-  /** Goes up whenever a thread is given work. */
-  activity = 0;
-  private open?: { thread: ModuleThread; manifest: Manifest; stopJobs(): void };
-  /** The thread that the queue's cursor belongs to. */
-  private reader?: ModuleThread;
+  /** How often a thread has been given work. */
+  dispatches = 0;
+  /** The thread that has been sent messages. It is given no more once it is closed, but still reports what it took. */
+  private reader?: { thread: ModuleThread; isOpen: boolean; stopJobs?(): void };
   private readonly warnOfDrops: (message: string) => void;
 
   constructor(
     private readonly module: string,
-    private readonly surroundings: ModuleContext,
-    private readonly faults: FaultReporter,
+    private readonly context: FeedContext,
+    log: Logger,
   ) {
-    this.warnOfDrops = throttled(faults.log.warn);
+    this.warnOfDrops = throttled(log.warn);
   }
 
-  /** `onGone` is called once the queue has taken back what the thread left. */
-  spawn(
-    { bundle, config }: Version,
-    suspect: boolean,
-    events: { onDoomed(thread: ModuleThread): void; onGone(thread: ModuleThread, fate: ExitReason): void },
-  ): ModuleThread {
-    const { home, hosts, services } = this.surroundings;
-    const spec = {
-      module: this.module,
-      bundle,
-      home,
-      suspect,
-      timeout: config.timeout,
-      memoryMb: config.memory_mb,
-      haltOnThrow: config.on_crash === 'disable',
-      settings: config.settings,
-      networks: networks.map(({ name }) => name),
-      fixedTime: this.surroundings.fixedTime(),
-    };
-    const thread: ModuleThread = new ModuleThread(spec, {
-      hosts,
-      services,
-      accounts: config.accounts,
-      isolated: suspect || config.isolation === 'process',
-      said: (message) => this.hear(thread, message),
-      doomed: () => {
-        this.close(thread);
-        events.onDoomed(thread);
-      },
-    });
-    void thread.gone.then(({ fate, taken }) => {
-      this.close(thread);
-      if (this.reader === thread) {
-        this.reader = undefined;
-        this.queue.rewind(taken);
-      }
-      events.onGone(thread, fate);
-    });
-    return thread;
+  /** Starts giving work to a thread whose `start` has returned. */
+  open(thread: ModuleThread): void {
+    this.reader = { thread, isOpen: true };
+    try {
+      // Kept messages leave the disk only now, so that a version which cannot start does not lose them.
+      this.queue.unshift(this.context.takeKept(this.module));
+      this.reader.stopJobs = this.context.services.scheduler.attach(this.module, {
+        jobs: thread.manifest!.jobs,
+        accounts: thread.version.config.accounts,
+        run: (job, data, claim) =>
+          thread.runJob(job, data, () => {
+            this.dispatches++;
+            return claim();
+          }),
+      });
+    } catch (error) {
+      const message = `Its stored messages or jobs could not be read: ${messageOf(error)}`;
+      return thread.kill({ kind: 'crashed', fault: { message } });
+    }
+    this.sendQueued();
   }
 
-  /** Starts giving a started thread its messages, jobs and requests. */
-  admit(thread: ModuleThread, manifest: Manifest): void {
-    const stopJobs = this.surroundings.services.scheduler.attach(this.module, {
-      jobs: manifest.jobs,
-      run: (job, data) => {
-        this.activity++;
-        return thread.request('job', job, data);
-      },
-    });
-    this.open = { thread, manifest, stopJobs };
-    this.reader = thread;
-    this.feed();
+  /** Stops giving work to the thread. */
+  close(): void {
+    if (!this.reader?.isOpen) return;
+    this.reader.isOpen = false;
+    this.reader.stopJobs?.();
   }
 
-  close(thread: ModuleThread): void {
-    if (this.open?.thread !== thread) return;
-    this.open.stopJobs();
-    this.open = undefined;
-  }
-
-  get thread(): ModuleThread | undefined {
-    return this.open?.thread;
+  /** Takes back the messages that an ended thread was sent and did not take. */
+  release(thread: ModuleThread): void {
+    if (this.reader?.thread !== thread) return;
+    this.reader = undefined;
+    this.queue.rewind(thread.taken);
   }
 
   enqueue(batch: SharedBatch): void {
@@ -117,37 +76,40 @@ export class ModuleFeed {
           'Narrow what it gets with "on", or raise its "concurrency".',
       );
     }
-    this.feed();
+    this.sendQueued();
   }
 
-  /** `undefined` if the route failed. */
+  /** Resolves to `undefined` if the route failed, or no thread is there to serve it. */
   async serve(request: HookRequest): Promise<HookResponse | undefined> {
-    this.activity++;
-    return this.open?.manifest.routes.includes(request.route)
-      ? this.open.thread.request('route', request)
-      : undefined;
+    const thread = this.openThread;
+    this.dispatches++;
+    return thread?.manifest?.routes.includes(request.route) ? thread.request('route', request) : undefined;
   }
 
-  private feed(): void {
-    while (this.open) {
-      const slice = this.queue.nextToSend();
-      if (!slice) return;
-      this.activity++;
-      this.open.thread.feed(slice);
-    }
+  /** Resolves when the thread has nothing left to do but wait for people's answers. */
+  async whenIdle(): Promise<void> {
+    await this.openThread?.request('settle');
   }
 
-  private hear(thread: ModuleThread, message: Parameters<ThreadOwner['said']>[0]): void {
-    if (message.type === 'threw') return void this.faults.error(message.fault);
-    if (message.type === 'log') {
-      const { level, text, stack } = message;
-      return void (stack ? this.faults.write(level, { message: text, stack }) : this.faults.log[level](text));
+  recordProgress(thread: ModuleThread, { handled, seconds, errors, taken }: Progress): void {
+    this.counts.handled += handled;
+    this.counts.handlingTime += seconds;
+    this.counts.errors += errors;
+    if (this.reader?.thread !== thread) return;
+    this.queue.acknowledge(taken);
+    this.sendQueued();
+  }
+
+  private get openThread(): ModuleThread | undefined {
+    return this.reader?.isOpen ? this.reader.thread : undefined;
+  }
+
+  private sendQueued(): void {
+    const thread = this.openThread;
+    if (!thread) return;
+    for (let slice = this.queue.nextToSend(); slice; slice = this.queue.nextToSend()) {
+      this.dispatches++;
+      thread.feed(slice);
     }
-    this.counts.handled += message.handled;
-    this.counts.handlingTime += message.seconds;
-    this.counts.errors += message.errors;
-    if (this.reader !== thread) return;
-    this.queue.acknowledge(message.taken);
-    this.feed();
   }
 }

@@ -1,13 +1,14 @@
 import { envelopeAt, type Envelope } from '../protocol/envelope.js';
 import type { SharedBatch } from '../routing/shared-batch.js';
 
-const MOST_BYTES = 32 * 1024 * 1024;
+const MAX_QUEUE_BYTES = 32 * 1024 * 1024;
 /** How much a thread is given ahead of what it has taken. */
-const WINDOW = 512 * 1024;
+const MAX_SENT_BYTES = 512 * 1024;
 
-/** A thread tells what it has taken about once a second. */
-const REPORT_LAG = 1500;
+/** A thread reports what it has taken about once a second. */
+const REPORT_LAG_MS = 1500;
 
+/** A batch, or what is left of one. */
 export interface Slice {
   shared: SharedBatch;
   /** The first of its messages that is still to be taken. */
@@ -17,7 +18,7 @@ export interface Slice {
 
 /** One module's messages. They stay here until its thread has taken them, so that they outlive the thread. */
 export class ModuleQueue {
-  /** In messages. */
+  /** The number of messages, counting those that were sent and are not yet acknowledged. */
   length = 0;
   private sent: Slice[] = [];
   private sentBytes = 0;
@@ -27,27 +28,37 @@ export class ModuleQueue {
   private bytes = 0;
   private taken = 0;
 
-  constructor(private readonly limit: number = MOST_BYTES) {}
+  constructor(private readonly maxBytes: number = MAX_QUEUE_BYTES) {}
 
-  /** For people to read: without what the thread has only just been given, and has probably taken. */
+  /** The length to show to people. It leaves out what the thread was only just sent, and has probably taken. */
   get waiting(): number {
-    const fresh = this.sent.filter(({ sentAt }) => performance.now() - sentAt! < REPORT_LAG);
+    const fresh = this.sent.filter(({ sentAt }) => performance.now() - sentAt! < REPORT_LAG_MS);
     return fresh.reduce((count, { shared, from }) => count - (shared.count - from), this.length);
   }
 
-  /** Gives the number of old messages that had to go. */
+  /** Returns the number of old messages that were dropped to make room. */
   push(shared: SharedBatch): number {
     this.back.push({ shared, from: 0 });
     this.length += shared.count;
     this.bytes += shared.bytes;
     const before = this.length;
-    while (this.bytes > this.limit && this.front.length + this.back.length > 1) this.discard(this.shift()!);
+    while (this.bytes > this.maxBytes && this.front.length + this.back.length > 1)
+      this.discard(this.shift()!);
     return before - this.length;
   }
 
-  /** The next slice for the thread, unless it has enough. */
+  /** Puts older messages in front of the others. No thread may have been sent any. */
+  unshift(batches: SharedBatch[]): void {
+    for (const shared of batches.toReversed()) {
+      this.front.push({ shared, from: 0 });
+      this.length += shared.count;
+      this.bytes += shared.bytes;
+    }
+  }
+
+  /** The next slice for the thread, unless it has been sent enough. */
   nextToSend(): Slice | undefined {
-    const slice = this.sentBytes < WINDOW ? this.shift() : undefined;
+    const slice = this.sentBytes < MAX_SENT_BYTES ? this.shift() : undefined;
     if (!slice) return undefined;
     slice.sentAt = performance.now();
     this.sent.push(slice);
@@ -57,7 +68,7 @@ export class ModuleQueue {
 
   /** @param total How many messages the thread has taken since it began, modulo 2³². */
   acknowledge(total: number): void {
-    // As a signed difference, so that a stale figure changes nothing.
+    // The difference is signed, so that a stale figure changes nothing.
     let count = (total - this.taken) | 0;
     if (count > 0) this.taken = total;
     for (let head = this.sent[0]; head && count > 0; head = this.sent[0]) {
@@ -81,7 +92,7 @@ export class ModuleQueue {
     this.taken = 0;
   }
 
-  /** Empties a queue that has no thread, and gives what was in it. */
+  /** Empties a queue that has no thread, and yields what was in it. */
   *drain(): Generator<Envelope> {
     for (let slice = this.shift(); slice; slice = this.shift()) {
       this.discard(slice);

@@ -1,274 +1,295 @@
 import type { ModuleStatus } from '../api/status.js';
-import { jobError } from '../jobs/recurrence.js';
 import type { Fault } from '../protocol/fault.js';
 import type { Manifest } from '../protocol/manifest.js';
+import type { HookRequest, HookResponse } from '../protocol/web-hook.js';
 import type { Recipient } from '../routing/recipient.js';
 import type { SharedBatch } from '../routing/shared-batch.js';
-import { sleep, systemClock } from '../util/clock.js';
-import { deferred, type Deferred } from '../util/deferred.js';
+import { deferred } from '../util/deferred.js';
 import { CrashRecord } from './crash-record.js';
 import { FaultReporter } from './fault-reporter.js';
-import { ModuleFeed, type ModuleContext, type Version } from './module-feed.js';
-import type { ExitReason, ModuleThread } from './module-thread.js';
+import { ModuleFeed, type FeedContext } from './module-feed.js';
+import { describe, type Goal, type LoadOptions, type State, type UnloadedStatus } from './module-state.js';
+import { ModuleThread, type ThreadContext } from './module-thread.js';
+import type { Version } from './version.js';
 
-/** A file that is still being written gets this long to be completed before its mistake is reported. */
-const MISTAKE_GRACE = 1000;
-
-export type Rest = 'disabled' | 'failed' | 'exited';
-
-interface Attempt {
-  version: Version;
-  /** Settles when it has been imported, or cannot be. */
-  outcome: Deferred<void>;
-  /** It comes from a save, which may be incomplete. */
-  patient?: boolean;
+export interface ModuleContext extends ThreadContext, FeedContext {
+  /** Called when a module's manifest has changed. */
+  onRoutingChange(): void;
 }
 
-/** One module through all its versions, crashes and restarts. At most one of its threads works at a time. */
+const UNLOADED: State = { name: 'unloaded' };
+
+/**
+ * One module through all its versions, crashes and restarts. Callers change the goal, threads change by themselves, and
+ * after either `reconcile` moves the state towards the goal. These rules hold after every event:
+ *
+ * 1. A module that is not unloaded has a thread, an import under way, or a restart timer.
+ * 2. `running` means that a thread is taking its messages.
+ * 3. At most one of its threads handles messages. `start` and `stop` run at most once for each thread.
+ * 4. A message or a job's run is struck off only when a thread has taken it.
+ * 5. Whoever asked for a reload learns how it ended, `start` included.
+ */
 export class SupervisedModule implements Recipient {
   manifest: Manifest | undefined;
   accounts: readonly string[] | null = null;
-  state: ModuleStatus['state'] = 'loading';
   missingSince?: number;
   readonly faults: FaultReporter;
-  readonly workplace: ModuleFeed;
-  private reason?: string;
+  readonly feed: ModuleFeed;
+  private state: State = UNLOADED;
+  private goal: Goal = { name: 'wait' };
+  /** The version to go back to when a newer one cannot get going. */
+  private lastGood?: Version;
   private readonly crashes: CrashRecord;
-  private next?: Attempt;
-  private importing?: Attempt & { thread: ModuleThread };
-  private current?: { thread: ModuleThread; version: Version };
-  /** The last version that started, to go back to. */
-  private proven?: Version;
-  private retiring?: ModuleThread;
-  private suspect = false;
-  private stopping = false;
-  private cancelRestart?: () => void;
-  private cancelReport?: () => void;
-  private changing?: Promise<void>;
-  private starting?: Promise<void>;
-  private readonly hurry = new AbortController();
+  private changed = deferred();
+  private isReconciling = false;
 
   constructor(
     readonly name: string,
-    private readonly surroundings: ModuleContext & { onRoutingChange(): void },
+    private readonly context: ModuleContext,
   ) {
-    this.faults = new FaultReporter(name, surroundings.home, surroundings.services.logs);
-    this.workplace = new ModuleFeed(name, surroundings, this.faults);
-    this.crashes = new CrashRecord(surroundings.services.clock);
+    this.faults = new FaultReporter(name, context.home, context.services.logs);
+    this.feed = new ModuleFeed(name, context, this.faults.log);
+    this.crashes = new CrashRecord(context.services.clock);
   }
 
-  get isResting(): boolean {
-    return this.state === 'disabled' || this.state === 'failed' || this.state === 'exited';
+  get isRunning(): boolean {
+    return this.state.name === 'running';
   }
 
-  /** The compiled files that it may still need. */
-  get bundles(): (string | undefined)[] {
-    return [this.next?.version, this.importing?.version, this.current?.version, this.proven].map(
-      (v) => v?.bundle,
-    );
+  /** The module is not meant to run. Its last thread may still be stopping. */
+  get isUnloaded(): boolean {
+    return this.goal.name === 'unload' || this.goal.name === 'shutdown';
+  }
+
+  /** No version is being imported, started or stopped. */
+  get isSettled(): boolean {
+    const { state, goal } = this;
+    if (state.name === 'running') return !state.next;
+    return state.name === 'backoff' || (state.name === 'unloaded' && goal.name !== 'wait');
+  }
+
+  /** The versions whose compiled files may still be needed. */
+  get versions(): Version[] {
+    const started = 'thread' in this.state ? this.state.thread.version : undefined;
+    return [this.wanted, started, this.lastGood].filter((version) => version !== undefined);
+  }
+
+  /** Resolves when `condition` holds. It is tested at once, and after each change of state or goal. */
+  async until(condition: () => boolean): Promise<void> {
+    while (!condition()) await this.changed.promise;
   }
 
   enqueue(batch: SharedBatch): void {
-    this.workplace.enqueue(batch);
+    this.feed.enqueue(batch);
   }
 
-  /** Replaces whatever runs. Resolves once the version has been imported; rejects with the reason if it cannot be. */
-  offer(version: Version, patient: boolean): Promise<void> {
-    this.abandonPlans();
-    this.crashes.forgive();
-    this.suspect = false;
-    if (this.isResting) this.enter('loading');
-    return this.attempt({ version, outcome: deferred(), patient });
-  }
-
-  /** Reports a version that cannot run, and gives the report. The running version stays. */
-  refuse(fault: Fault, patient = false): Error {
-    const stays = this.proven !== undefined || this.current !== undefined;
-    const report = (): string => this.faults.error(fault, stays ? 'The running version stays.' : '');
-    if (!stays) this.rest('failed', fault.message);
-    else if (!this.current && !this.cancelRestart && !this.next) this.restart(this.proven!);
-    this.cancelReport?.();
-    if (!patient) return new Error(report());
-    this.cancelReport = systemClock.after(MISTAKE_GRACE, report);
-    return new Error(fault.message);
-  }
-
-  /** Unloads it. Nothing more is routed to it, and what it has queued is dropped. */
-  rest(state: Rest, reason: string): void {
-    this.abandonPlans();
-    this.manifest = undefined;
-    this.proven = undefined;
-    this.enter(state, reason);
-    this.surroundings.onRoutingChange();
-    this.change();
-  }
-
-  /** Unloads it for the daemon's stop, keeping its queue. Handlers get until `patience` runs out. */
-  async stop(patience: number): Promise<void> {
-    this.abandonPlans();
-    this.stopping = true;
-    const cancel = systemClock.after(patience, () => this.hurry.abort());
-    this.change();
-    await this.changing;
-    cancel();
-  }
-
-  /** Resolves when no version is being loaded or started. */
-  async steady(): Promise<void> {
-    while (this.changing ?? this.starting) await (this.changing ?? this.starting);
+  /** Resolves to `undefined` if the route failed, or the module is not running. */
+  serve(request: HookRequest): Promise<HookResponse | undefined> {
+    return this.feed.serve(request);
   }
 
   status(): Omit<ModuleStatus, 'file'> {
-    const { name, state, reason, workplace } = this;
-    const isolation = this.suspect ? 'process' : (this.current?.version.config.isolation ?? 'thread');
-    const counts = { queued: workplace.queue.waiting, ...workplace.counts, crashes: this.crashes.total };
-    return { name, state, reason, isolation, ...counts, lastError: this.faults.lastError };
+    const { name, feed, wanted } = this;
+    const { state, reason } = describe(
+      this.state,
+      this.goal,
+      wanted !== undefined && wanted === this.lastGood,
+    );
+    return {
+      name,
+      state,
+      reason: reason && this.context.services.logs.hideSecrets(reason),
+      isolation: wanted?.needsOwnHost ? 'process' : 'thread',
+      queued: feed.queue.waiting,
+      ...feed.counts,
+      crashes: this.crashes.total,
+      lastError: this.faults.lastError,
+    };
   }
 
-  private abandonPlans(): void {
-    this.cancelRestart?.();
-    this.cancelRestart = undefined;
-    this.cancelReport?.();
-    for (const attempt of [this.next, this.importing]) {
-      attempt?.outcome.reject(new Error(`${this.name} was changed again before it had loaded.`));
+  /** Replaces whatever runs. Resolves when the version's `start` has returned, and rejects with the reason if it never does. */
+  load(version: Version, options: LoadOptions = {}): Promise<void> {
+    const outcome = deferred();
+    this.faults.cancelDelayed();
+    this.crashes.reset();
+    this.setGoal({ name: 'run', version, request: { ...options, outcome } });
+    return outcome.promise;
+  }
+
+  /** Reports a version that could not be compiled, and returns the error for whoever asked for it. */
+  refuse(fault: Fault, options: LoadOptions = {}): Error {
+    const error = this.reportMistake(fault, options);
+    if (!this.fallback) this.unload('failed', fault.message);
+    return error;
+  }
+
+  /** Nothing more is routed to the module, and what it has queued is dropped. */
+  unload(status: UnloadedStatus, reason: string): void {
+    this.manifest = this.lastGood = undefined;
+    this.setGoal({ name: 'unload', status, reason }, reason);
+    this.context.onRoutingChange();
+  }
+
+  /** Stops the module for the daemon's exit, and keeps its queue. Its handlers get `graceMs` to finish. */
+  async shutDown(graceMs: number): Promise<void> {
+    this.faults.cancelDelayed();
+    if (!this.isUnloaded) this.setGoal({ name: 'shutdown' }, 'The daemon is stopping.');
+    if (this.state.name === 'stopping') this.state.thread.stop(graceMs);
+    await this.until(() => this.isSettled);
+  }
+
+  private get wanted(): Version | undefined {
+    return this.goal.name === 'run' ? this.goal.version : undefined;
+  }
+
+  /** The version that stays if a newer one fails. */
+  private get fallback(): Version | undefined {
+    return this.state.name === 'starting' ? this.state.thread.version : this.lastGood;
+  }
+
+  private setGoal(goal: Goal, reason = 'It was changed again.'): void {
+    this.endRequest(new Error(`${this.name} had not finished loading. ${reason}`));
+    this.goal = goal;
+    this.reconcile();
+  }
+
+  /** Tells whoever asked for the wanted version how that ended. */
+  private endRequest(error?: Error): void {
+    if (this.goal.name !== 'run') return;
+    if (error) this.goal.request?.outcome.reject(error);
+    else this.goal.request?.outcome.resolve();
+    this.goal.request = undefined;
+  }
+
+  private reconcile(): void {
+    // A step may change the goal or a thread. The loop below sees that in its next round.
+    if (this.isReconciling) return;
+    this.isReconciling = true;
+    try {
+      for (let next = this.step(this.state); next; next = this.step(next)) this.state = next;
+      if (this.state.name === 'unloaded' && this.goal.name === 'unload') this.feed.queue.clear();
+    } finally {
+      this.isReconciling = false;
+      this.changed.resolve();
+      this.changed = deferred();
     }
-    this.importing?.thread.kill();
-    this.next = this.importing = undefined;
   }
 
-  private attempt(attempt: Attempt): Promise<void> {
-    if (this.stopping) attempt.outcome.resolve();
-    else this.next = attempt;
-    this.change();
-    return attempt.outcome.promise;
-  }
-
-  private restart(version: Version): void {
-    void this.attempt({ version, outcome: deferred() });
-  }
-
-  /** Changes happen one after another, each towards what is wanted by then. */
-  private change(): void {
-    this.changing ??= (async () => {
-      await Promise.resolve();
-      for (;;) {
-        if (this.next) await this.load(this.next);
-        else if (this.current && (this.isResting || this.stopping)) await this.retire();
-        else break;
-      }
-      if (this.isResting) this.workplace.queue.clear();
-      this.changing = undefined;
-    })();
-  }
-
-  private async load(attempt: Attempt): Promise<void> {
-    const { version, outcome } = attempt;
-    this.next = undefined;
-    const thread = this.workplace.spawn(version, this.suspect, {
-      onDoomed: (doomed) => this.onDoomed(doomed),
-      onGone: (gone, fate) => this.onGone(gone, fate),
-    });
-    this.importing = { ...attempt, thread };
-    const isWanted = (): boolean => this.importing?.thread === thread && !thread.isDoomed;
-    const manifest = await thread.loaded;
-    const objection = manifest?.jobs.map(jobError).find(Boolean);
-    if (objection) thread.kill({ kind: 'mistake', fault: { message: objection } });
-    if (manifest && isWanted()) {
-      this.manifest = manifest;
-      this.accounts = version.config.accounts;
-      this.surroundings.onRoutingChange();
-      outcome.resolve();
-      const replaces = this.current !== undefined;
-      await this.retire();
-      if (isWanted()) return this.start(thread, version, manifest, replaces);
+  /** Takes one step towards the goal and returns the new state, or `undefined` if there is nothing to do but wait. */
+  private step(state: State): State | undefined {
+    const { wanted } = this;
+    if (state.name === 'unloaded') return wanted && { name: 'importing', next: this.launch(wanted) };
+    if (state.name === 'backoff') {
+      if (state.version === wanted) return undefined;
+      state.cancelTimer();
+      return UNLOADED;
     }
-    await thread.gone;
+
+    const { next } = state;
+    if (next && (next.version !== wanted || next.hasEnded)) {
+      next.kill();
+      const backoff = next.version === wanted ? this.afterExit(next) : undefined;
+      return state.name === 'importing' ? (backoff ?? UNLOADED) : { ...state, next: undefined };
+    }
+    if (next?.isReady) this.routeTo(next);
+    if (state.name === 'importing') {
+      if (!state.next.isReady) return undefined;
+      state.next.start();
+      return { name: 'starting', thread: state.next };
+    }
+
+    const { thread } = state;
+    if (wanted && wanted !== thread.version && !next) return { ...state, next: this.launch(wanted) };
+    if (state.name === 'stopping') {
+      if (!thread.hasEnded) return undefined;
+      this.feed.release(thread);
+      if (!state.asked && thread.version === wanted) return this.afterExit(thread) ?? UNLOADED;
+      if (thread.fault) this.faults.error(thread.fault);
+      return next ? { name: 'importing', next } : UNLOADED;
+    }
+    if (thread.exitReason || !wanted || next?.isReady) {
+      this.feed.close();
+      thread.stop();
+      return { name: 'stopping', thread, next, asked: !thread.exitReason };
+    }
+    if (state.name === 'starting' && thread.hasStarted) {
+      this.onStarted(thread);
+      return { name: 'running', thread, next };
+    }
+    return undefined;
   }
 
-  private start(thread: ModuleThread, version: Version, manifest: Manifest, replaces: boolean): void {
-    this.importing = undefined;
-    this.current = { thread, version };
-    const starting = thread.request('start').then(async () => {
-      if (thread.isDoomed) await thread.gone;
-      else if (this.current?.thread === thread && this.retiring !== thread) {
-        this.faults.log.info(replaces ? 'Reloaded.' : this.state === 'restarting' ? 'Restarted.' : 'Loaded.');
-        this.proven = version;
-        this.enter('running');
-        this.workplace.admit(thread, manifest);
-      }
-      if (this.starting === starting) this.starting = undefined;
+  private launch(version: Version): ModuleThread {
+    return new ModuleThread(this.name, version, this.context, {
+      faults: this.faults,
+      onProgress: (thread, progress) => this.feed.recordProgress(thread, progress),
+      onChange: () => this.reconcile(),
     });
-    this.starting = starting;
   }
 
-  private async retire(): Promise<void> {
-    if (!this.current) return;
-    const { thread, version } = this.current;
-    this.retiring = thread;
-    this.workplace.close(thread);
-    const done = new AbortController();
-    // A handler that waits on the daemon has no time-out of its own.
-    const limit = version.config.timeout * 1000 + 2000;
-    await thread.retire(sleep(systemClock, limit, AbortSignal.any([done.signal, this.hurry.signal])));
-    done.abort();
+  /** Routes by an imported version's exports, so that messages for its new commands wait in the queue. */
+  private routeTo({ manifest, version }: ModuleThread): void {
+    if (this.manifest === manifest) return;
+    this.manifest = manifest;
+    this.accounts = version.config.accounts;
+    this.context.onRoutingChange();
+    if (this.goal.name === 'run' && this.goal.request?.fromItself) this.goal.request.outcome.resolve();
   }
 
-  private onDoomed(thread: ModuleThread): void {
-    if (this.current?.thread !== thread || this.retiring === thread) return;
-    // `steady` then waits for the verdict.
-    const ending = (thread.hasExited ? this.retire() : thread.gone).then(() => {
-      if (this.starting === ending) this.starting = undefined;
-    });
-    this.starting = ending;
+  private onStarted(thread: ModuleThread): void {
+    const { version } = thread;
+    this.faults.log.info(version === this.lastGood ? 'Restarted.' : this.lastGood ? 'Reloaded.' : 'Loaded.');
+    this.lastGood = version;
+    if (version === this.wanted) this.endRequest();
+    this.feed.open(thread);
   }
 
-  private onGone(thread: ModuleThread, fate: ExitReason): void {
-    const attempt = this.importing?.thread === thread ? this.importing : undefined;
-    const version = attempt?.version ?? (this.current?.thread === thread ? this.current.version : undefined);
-    if (!version) return;
-    if (attempt) this.importing = undefined;
-    else this.current = undefined;
-    const replaced = !attempt && (this.next ?? this.importing) !== undefined;
-    if (fate.kind === 'retired') return;
-    this.suspect ||= thread.isSuspect;
-    if (fate.kind === 'bystander' && fate.fault) this.faults.error(fate.fault);
-    if (replaced || this.isResting || this.stopping) {
-      if (fate.kind === 'crashed') this.faults.error(fate.fault);
-    } else if (fate.kind === 'bystander') {
-      if (this.state === 'running') this.enter('restarting');
-      void this.attempt(attempt ?? { version, outcome: deferred() });
-    } else if (!('fault' in fate)) {
-      attempt?.outcome.resolve();
+  /** Decides what follows when a thread of the wanted version has ended unasked. Returns the pause, if there is one. */
+  private afterExit({ exitReason, fault, version }: ModuleThread): State | undefined {
+    if (exitReason?.kind === 'exited') {
       this.faults.log.info('It has exited, and stays unloaded until it is saved or enabled again.');
-      this.rest('exited', 'It asked to exit.');
-    } else {
-      // A new version that cannot get going is a mistake, if there is an old one to stay with.
-      const isMistake = this.proven ? version !== this.proven : fate.kind === 'mistake';
-      const error = isMistake ? this.refuse(fate.fault, attempt?.patient) : this.crashed(fate.fault, version);
-      attempt?.outcome.reject(error);
+      this.endRequest();
+      return void this.unload('exited', 'It asked to exit.');
     }
+    if (!fault) return undefined;
+    // The goal stands, so the next step launches the same version again.
+    if (exitReason?.kind === 'interrupted') return void this.faults.error(fault);
+
+    const fallback = this.fallback;
+    const isMistake = fallback ? fallback !== version : exitReason?.kind === 'mistake';
+    if (!isMistake) return this.afterCrash(fault, version);
+    this.endRequest(this.reportMistake(fault, (this.goal.name === 'run' && this.goal.request) || {}));
+    if (fallback) this.setGoal({ name: 'run', version: fallback });
+    else this.unload('failed', fault.message);
+    return undefined;
   }
 
-  private crashed(fault: Fault, version: Version): Error {
-    const delay = this.crashes.add();
-    if (delay === undefined || version.config.on_crash === 'disable') {
-      const reason = delay === undefined ? 'It crashed five times in ten minutes' : '"on_crash" is "disable"';
-      this.rest('disabled', `${reason}.`);
-      return new Error(
-        this.faults.error(fault, `${reason}, so it is disabled until it is saved or enabled again.`),
-      );
+  private afterCrash(fault: Fault, version: Version): State | undefined {
+    const delayMs = this.crashes.add();
+    if (delayMs === undefined || version.config.on_crash === 'disable') {
+      const cause =
+        delayMs === undefined ? 'It crashed five times in ten minutes' : '"on_crash" is "disable"';
+      const consequence = `${cause}, so it is disabled until it is saved or enabled again.`;
+      this.endRequest(new Error(this.faults.error(fault, consequence)));
+      return void this.unload('disabled', `${cause}.`);
     }
-    this.enter('restarting', fault.message);
-    this.proven ??= version;
-    this.cancelRestart = this.surroundings.services.clock.after(delay, () => {
-      this.cancelRestart = undefined;
-      this.restart(version);
+    this.endRequest(new Error(this.faults.error(fault, `It crashed, and restarts in ${delayMs / 1000} s.`)));
+    this.lastGood = version;
+    const cancelTimer = this.context.services.clock.after(delayMs, () => {
+      this.state = UNLOADED;
+      this.reconcile();
     });
-    return new Error(this.faults.error(fault, `It crashed, and restarts in ${delay / 1000} s.`));
+    return { name: 'backoff', version, reason: fault.message, cancelTimer };
   }
 
-  private enter(state: ModuleStatus['state'], reason?: string): void {
-    this.state = state;
-    this.reason = reason && this.surroundings.services.logs.hideSecrets(reason);
+  private reportMistake(fault: Fault, { fromSave }: LoadOptions): Error {
+    const isUp = this.state.name === 'running' || this.state.name === 'starting';
+    const consequence = isUp
+      ? 'The running version stays.'
+      : this.lastGood && 'The last good version stays, and will start again.';
+    this.faults.cancelDelayed();
+    if (!fromSave) return new Error(this.faults.error(fault, consequence));
+    this.faults.errorDelayed(fault, consequence);
+    return new Error(fault.message);
   }
 }

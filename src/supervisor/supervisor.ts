@@ -2,54 +2,55 @@ import { rmSync } from 'node:fs';
 import { relative } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { ModuleStatus } from '../api/status.js';
-import { moduleConfig } from '../config/defaults.js';
 import type { ModuleConfig, Settings } from '../config/types.js';
 import type { Logger } from '../logging/log.js';
 import { systemClock } from '../util/clock.js';
 import { messageOf, RefusedError } from '../util/errors.js';
 import type { KeyValueState } from '../util/key-value-state.js';
-import { nearest } from '../util/nearest.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 import type { Compiled, Compiler } from './compiler.js';
 import { fingerprintOf, type FoundModules } from './discovery.js';
-import type { ModuleContext } from './module-feed.js';
-import { SupervisedModule } from './supervised-module.js';
+import type { LoadOptions } from './module-state.js';
+import { SupervisedModule, type ModuleContext } from './supervised-module.js';
+import { configFor, Version } from './version.js';
 
 /** Some editors save by removing the file and writing it anew. */
-const REMOVAL_GRACE = 400;
+const REMOVAL_GRACE_MS = 400;
 
 export interface SupervisorOptions extends ModuleContext {
-  compiler: Compiler;
+  compiler: Pick<Compiler, 'compile'>;
   log: Logger;
-  /** Holds what an operator has disabled. */
-  state: KeyValueState;
+  /** Holds the names of the modules that an operator has disabled. */
+  disabled: KeyValueState;
   findModules(): FoundModules;
   settings(): Settings;
-  onRoutingChange(): void;
   onSourcesChange(): void;
-  /** Called for each module as it is first found. */
-  onFound(module: SupervisedModule): void;
 }
 
 interface Entry {
   module: SupervisedModule;
   file: string;
-  /** What it was last loaded from, or found wanting in. */
+  /** The result of the last compilation, and the settings and version that went with it. */
   compiled?: Compiled;
-  config?: ModuleConfig;
-  /** Counts loads, so that a slow compilation cannot overtake a later one. */
-  loads: number;
-  compiling: boolean;
+  settings?: Settings;
+  version?: Version;
+  /** The compilation under way. Its result is dropped if this has been replaced or cleared meanwhile. */
+  compiling?: Promise<Compiled>;
+  /** A scan passed the module over because it was being compiled. */
+  missedScan?: boolean;
+  /** Its compiled files on disk. */
   bundles: Set<string>;
 }
 
 /** Keeps the modules that run in step with the files, the settings and the operator's wishes. */
 export class Supervisor {
   private readonly entries = new Map<string, Entry>();
-  /** Deleted modules that are still finishing. */
-  private readonly leaving = new Map<string, SupervisedModule>();
+  /** Deleted modules that are still stopping. */
+  private readonly removed = new Map<string, SupervisedModule>();
+  /** The problems with the modules folder that have been logged already. */
   private problems = new Set<string>();
-  private scanAgain = false;
-  private stopped = false;
+  private hasScanned = false;
+  private isStopped = false;
 
   constructor(private readonly options: SupervisorOptions) {}
 
@@ -66,46 +67,53 @@ export class Supervisor {
     return this.entries.get(name)?.module;
   }
 
-  /** Applies whatever has changed. Each promise resolves when one module has been imported or refused. */
-  scan(first = false): Promise<void>[] {
-    const found = this.stopped ? undefined : this.look();
-    if (!found) return [];
-    for (const [name, entry] of this.entries) if (!found.has(name)) this.noticeMissing(entry);
-    return [...found].flatMap(([name, file]) => {
-      if (this.leaving.has(name)) return [];
-      const entry = this.entries.get(name) ?? this.add(name, file);
-      entry.module.missingSince = undefined;
-      const change = this.changeIn(entry, file);
-      entry.file = file;
-      return change ? [this.load(entry, first ? 'asked' : change).catch(() => undefined)] : [];
-    });
+  /** Throws if there is no such module. */
+  require(name: string): SupervisedModule {
+    return this.entryNamed(name).module;
   }
 
+  /** Applies whatever has changed in the files or the settings, and tries again to compile what lacked an import. */
+  scan(): void {
+    const found = this.isStopped ? undefined : this.listModules();
+    if (!found) return;
+    for (const [name, entry] of this.entries) if (!found.has(name)) this.onMissing(entry);
+    for (const [name, file] of found) {
+      if (this.removed.has(name)) continue;
+      const entry = this.entries.get(name) ?? this.add(name, file);
+      entry.module.missingSince = undefined;
+      if (entry.file !== file) this.loadInBackground(Object.assign(entry, { file }));
+      else if (entry.compiling) entry.missedScan = true;
+      else if (this.hasChanged(entry)) this.loadInBackground(entry);
+      else if (entry.compiled && 'mistake' in entry.compiled && entry.compiled.mayRetry)
+        this.loadInBackground(entry, entry.compiled);
+    }
+    this.hasScanned = true;
+  }
+
+  /** Resolves when the module has started, and rejects with the reason if it does not. */
   async enable(name: string): Promise<void> {
     const entry = this.entryNamed(name);
     this.refuseIfSwitchedOff(name);
-    this.options.state.delete(name);
-    if (entry.module.isResting || entry.module.state === 'restarting') await this.load(entry, 'asked');
+    this.options.disabled.delete(name);
+    if (!entry.module.isRunning) await this.load(entry, {});
   }
 
   disable(name: string): void {
     const entry = this.entryNamed(name);
-    this.options.state.set(name, true);
-    entry.loads++;
-    entry.module.rest('disabled', 'An operator disabled it.');
+    this.options.disabled.set(name, true);
+    this.unload(entry, 'An operator disabled it.');
     entry.module.faults.log.info('Disabled.');
   }
 
-  async reload(name: string): Promise<void> {
+  /**
+   * Resolves when the new version has started, and rejects with the reason if it does not.
+   * @param caller The module that asks, if one does.
+   */
+  async reload(name: string, caller?: string): Promise<void> {
     const entry = this.entryNamed(name);
     this.refuseIfSwitchedOff(name);
-    if (this.options.state.get(name)) throw new RefusedError(`${name} is disabled. Enable it instead.`);
-    await this.load(entry, 'asked');
-  }
-
-  /** Throws if there is no such module. */
-  require(name: string): SupervisedModule {
-    return this.entryNamed(name).module;
+    if (this.options.disabled.get(name)) throw new RefusedError(`${name} is disabled. Enable it instead.`);
+    await this.load(entry, { fromItself: caller === name });
   }
 
   status(): ModuleStatus[] {
@@ -114,12 +122,14 @@ export class Supervisor {
       .sort((a, b) => a.name.localeCompare(b.name));
   }
 
-  async stop(patience: number): Promise<void> {
-    this.stopped = true;
-    await Promise.all([...this.modules, ...this.leaving.values()].map((module) => module.stop(patience)));
+  /** Stops every module. Their handlers get `graceMs` to finish. */
+  async stop(graceMs: number): Promise<void> {
+    this.isStopped = true;
+    await Promise.all([...this.modules, ...this.removed.values()].map((module) => module.shutDown(graceMs)));
   }
 
-  private look(): Map<string, string> | undefined {
+  /** Returns `undefined` if the folder cannot be read, in which case no module is taken for deleted. */
+  private listModules(): Map<string, string> | undefined {
     let found: Partial<FoundModules>;
     try {
       found = this.options.findModules();
@@ -133,93 +143,109 @@ export class Supervisor {
   }
 
   private add(name: string, file: string): Entry {
-    const module = new SupervisedModule(name, this.options);
-    const entry: Entry = { module, file, loads: 0, compiling: false, bundles: new Set() };
+    const entry: Entry = { module: new SupervisedModule(name, this.options), file, bundles: new Set() };
     this.entries.set(name, entry);
-    this.options.onFound(module);
     return entry;
   }
 
-  private noticeMissing(entry: Entry): void {
+  private onMissing(entry: Entry): void {
     const { module } = entry;
     module.missingSince ??= performance.now();
-    const left = module.missingSince + REMOVAL_GRACE - performance.now();
-    if (left > 0) return void systemClock.after(left, () => this.scan());
-    entry.loads++;
+    const leftMs = module.missingSince + REMOVAL_GRACE_MS - performance.now();
+    if (leftMs > 0) return void systemClock.after(leftMs, () => this.scan());
     this.entries.delete(module.name);
-    this.leaving.set(module.name, module);
-    module.rest('disabled', 'Its file has gone.');
-    void module.steady().then(() => {
-      module.faults.log.info('Unloaded: its file has gone.');
-      this.removeUnusedBundles(entry);
-      this.leaving.delete(module.name);
-      void this.scan();
-    });
+    this.removed.set(module.name, module);
+    this.unload(entry, 'Its file has gone.');
+    void module
+      .until(() => module.isSettled)
+      .then(() => {
+        module.faults.log.info('Unloaded: its file has gone.');
+        this.removed.delete(module.name);
+        this.removeUnusedBundles(entry);
+        if (!this.isStopped) this.scan();
+      });
   }
 
-  private changeIn(
-    { module, file, compiled, config, compiling }: Entry,
-    fileNow: string,
-  ): 'saved' | 'retry' | undefined {
-    this.scanAgain ||= compiling;
-    if (compiling) return undefined;
-    if (file !== fileNow || !isDeepStrictEqual(config, moduleConfig(this.options.settings(), module.name))) {
-      return 'saved';
-    }
-    if (!compiled) return undefined;
-    if ([...compiled.sources].some(([path, fingerprint]) => fingerprintOf(path) !== fingerprint))
-      return 'saved';
-    return 'mistake' in compiled && compiled.missingImport ? 'retry' : undefined;
+  /** Unloads a module on purpose, which also drops the messages that were kept for it on disk. */
+  private unload(entry: Entry, reason: string): void {
+    entry.compiling = undefined;
+    entry.module.faults.cancelDelayed();
+    entry.module.unload('disabled', reason);
+    this.options.takeKept(entry.module.name);
   }
 
-  private async load(entry: Entry, why: 'asked' | 'saved' | 'retry'): Promise<void> {
+  private hasChanged({ module, compiled, settings, version }: Entry): boolean {
+    const configIn = (source: Settings): ModuleConfig => configFor(source, module.name, version?.limits);
+    if (!settings || !isDeepStrictEqual(configIn(settings), configIn(this.options.settings()))) return true;
+    return [...(compiled?.sources ?? [])].some(([path, fingerprint]) => fingerprintOf(path) !== fingerprint);
+  }
+
+  /** Nobody waits for this load, and the module logs how it ends. */
+  private loadInBackground(entry: Entry, retrying?: Compiled): void {
+    this.load(entry, { fromSave: this.hasScanned }, retrying).catch(() => undefined);
+  }
+
+  /** @param retrying A failed compilation, whose mistake is not reported a second time. */
+  private async load(entry: Entry, options: LoadOptions, retrying?: Compiled): Promise<void> {
     const { module } = entry;
-    const config = (entry.config = moduleConfig(this.options.settings(), module.name));
-    const number = ++entry.loads;
-    if (!config.enabled || this.options.state.get(module.name)) {
+    if (this.isStopped) throw new RefusedError('The daemon is stopping.');
+    const settings = (entry.settings = this.options.settings());
+    const { enabled, accounts } = configFor(settings, module.name);
+    if (!enabled || this.options.disabled.get(module.name)) {
       entry.compiled = undefined;
-      return module.rest(
-        'disabled',
-        config.enabled ? 'An operator disabled it.' : 'settings.json switches it off.',
-      );
+      return this.unload(entry, enabled ? 'An operator disabled it.' : 'settings.json switches it off.');
     }
-    if (!module.manifest) module.accounts = config.accounts;
-    const before = entry.compiled;
-    entry.compiling = true;
-    const compiled = await this.options.compiler.compile(entry.file);
-    entry.compiling = false;
-    if ('bundle' in compiled) entry.bundles.add(compiled.bundle);
-    if (this.scanAgain) setImmediate(() => this.scan());
-    this.scanAgain = false;
-    if (number !== entry.loads || this.stopped) return;
-    entry.compiled = compiled;
-    module.faults.sources = [...compiled.sources.keys()];
-    this.options.onSourcesChange();
+    if (!module.manifest) module.accounts = accounts;
+    const compiled = await this.compile(entry);
     if ('mistake' in compiled) {
-      if (
-        why === 'retry' &&
-        before &&
-        'mistake' in before &&
-        isDeepStrictEqual(before.mistake, compiled.mistake)
-      )
-        return;
-      throw module.refuse(compiled.mistake, why !== 'asked');
+      if (retrying && 'mistake' in retrying && isDeepStrictEqual(retrying.mistake, compiled.mistake)) return;
+      throw module.refuse(compiled.mistake, options);
     }
-    const imported = module.offer({ bundle: compiled.bundle, config }, why !== 'asked');
+    // A save seldom changes the module's limits, so guessing the last ones spares a second import.
+    entry.version = new Version(compiled.bundle, module.name, settings, entry.version?.limits);
+    const started = module.load(entry.version, options);
     this.removeUnusedBundles(entry);
-    await imported;
+    await started;
+  }
+
+  /** Throws if something else was asked of the module meanwhile. */
+  private async compile(entry: Entry): Promise<Compiled> {
+    const compiling = (entry.compiling = this.options.compiler.compile(entry.file));
+    const compiled = await compiling;
+    if ('bundle' in compiled) entry.bundles.add(compiled.bundle);
+    if (entry.compiling !== compiling || this.isStopped)
+      throw new RefusedError(`${entry.module.name} was changed or stopped before it had loaded.`);
+    entry.compiling = undefined;
+    entry.compiled = compiled;
+    entry.module.faults.sources = [...compiled.sources.keys()];
+    this.options.onSourcesChange();
+    // A whole scan here would retry other modules' failed compilations, and each of those would cause another scan.
+    if (entry.missedScan) setImmediate(() => this.catchUp(entry));
+    entry.missedScan = false;
+    return compiled;
+  }
+
+  /** Applies a change that was made while the module was being compiled. */
+  private catchUp(entry: Entry): void {
+    const isCurrent =
+      this.entries.get(entry.module.name) === entry && entry.module.missingSince === undefined;
+    if (isCurrent && !entry.compiling && this.hasChanged(entry)) this.loadInBackground(entry);
   }
 
   private removeUnusedBundles({ module, bundles }: Entry): void {
     for (const bundle of bundles) {
-      if (module.bundles.includes(bundle)) continue;
-      rmSync(bundle, { force: true });
+      if (module.versions.some((version) => version.bundle === bundle)) continue;
       bundles.delete(bundle);
+      try {
+        rmSync(bundle, { force: true });
+      } catch {
+        // The whole folder is emptied at the next start.
+      }
     }
   }
 
   private refuseIfSwitchedOff(name: string): void {
-    if (moduleConfig(this.options.settings(), name).enabled) return;
+    if (configFor(this.options.settings(), name).enabled) return;
     throw new RefusedError(
       `settings.json switches ${name} off. Set "modules.${name}.enabled" to true there.`,
     );
@@ -229,8 +255,7 @@ export class Supervisor {
     const entry = this.entries.get(name);
     if (entry) return entry;
     const names = [...this.entries.keys()];
-    const meant = nearest(name, names);
-    const remedy = meant ? `Did you mean ${meant}?` : `There are: ${names.join(', ') || 'none'}.`;
+    const remedy = didYouMean(nearest(name, names), String) || `There are: ${names.join(', ') || 'none'}.`;
     throw new RefusedError(`There is no module "${name.slice(0, 100)}". ${remedy}`);
   }
 }

@@ -1,24 +1,24 @@
 import { watch, type FSWatcher } from 'chokidar';
 import { statSync } from 'node:fs';
-import { relative, sep } from 'node:path';
+import nodePath, { type PlatformPath } from 'node:path';
 import type { Logger } from '../logging/log.js';
 import { throttled } from '../logging/throttled.js';
 import { messageOf } from '../util/errors.js';
 
-/** A save is often several writes. Wait for a lull, but not for ever. */
-const LULL = 80;
-const LONGEST_WAIT = 600;
+/** A save is often several writes. The watcher waits for a pause in them, but not for ever. */
+const DEBOUNCE_MS = 80;
+const MAX_DEBOUNCE_MS = 600;
 /** Events can be missed: on Docker bind mounts, on network drives, or when the folder is replaced. */
-const RESCAN_EVERY = 5000;
+const RESCAN_INTERVAL_MS = 5000;
 
 /** Calls `onChange` soon after anything changes in the modules folder or in the other files, and regularly besides. */
 export class Watcher {
   private watcher!: FSWatcher;
-  private folderId?: number;
-  private others: string[] = [];
-  private lull?: NodeJS.Timeout;
+  private folderInode?: number;
+  private extraFiles: string[] = [];
+  private debounceTimer?: NodeJS.Timeout;
   private firstEventAt?: number;
-  private readonly rescan: NodeJS.Timeout;
+  private readonly rescanTimer: NodeJS.Timeout;
   private readonly warn: (message: string) => void;
 
   constructor(
@@ -28,50 +28,49 @@ export class Watcher {
   ) {
     this.warn = throttled(log.warn, 3_600_000);
     this.open();
-    this.rescan = setInterval(() => this.fire(), RESCAN_EVERY);
+    this.rescanTimer = setInterval(() => this.fire(), RESCAN_INTERVAL_MS);
   }
 
-  /** Files outside the folder. */
+  /** Adds files that lie outside the folder. */
   alsoWatch(files: string[]): void {
-    const added = files.filter((file) => !file.startsWith(this.folder + sep) && !this.others.includes(file));
-    this.others.push(...added);
+    const added = files.filter((file) => !segmentsIn(this.folder, file) && !this.extraFiles.includes(file));
+    this.extraFiles.push(...added);
     if (added.length > 0) this.watcher.add(added);
   }
 
   async close(): Promise<void> {
-    clearInterval(this.rescan);
-    clearTimeout(this.lull);
+    clearInterval(this.rescanTimer);
+    clearTimeout(this.debounceTimer);
     await this.watcher.close();
   }
 
   private open(): void {
-    this.folderId = idOf(this.folder);
-    this.watcher = watch([this.folder, ...this.others], {
+    this.folderInode = inodeOf(this.folder);
+    this.watcher = watch([this.folder, ...this.extraFiles], {
       ignoreInitial: true,
       atomic: false,
-      ignored: (path) =>
-        path.startsWith(this.folder) && /(^|[\\/])(node_modules|\.[^\\/])/.test(relative(this.folder, path)),
+      ignored: (path) => isIgnored(this.folder, path),
     })
-      .on('all', () => this.notice())
+      .on('all', () => this.debounce())
       // What changed while it was getting ready gave no event.
-      .on('ready', () => this.notice())
+      .on('ready', () => this.debounce())
       .on('error', (error) => {
         this.warn(
-          `Cannot watch a file (${messageOf(error)}). Changes to it apply within ${RESCAN_EVERY / 1000} s.`,
+          `Cannot watch a file (${messageOf(error)}). Changes to it apply within ${RESCAN_INTERVAL_MS / 1000} s.`,
         );
       });
   }
 
-  private notice(): void {
+  private debounce(): void {
     this.firstEventAt ??= performance.now();
-    clearTimeout(this.lull);
-    const left = this.firstEventAt + LONGEST_WAIT - performance.now();
-    this.lull = setTimeout(() => this.fire(), Math.max(0, Math.min(LULL, left)));
+    clearTimeout(this.debounceTimer);
+    const left = this.firstEventAt + MAX_DEBOUNCE_MS - performance.now();
+    this.debounceTimer = setTimeout(() => this.fire(), Math.max(0, Math.min(DEBOUNCE_MS, left)));
   }
 
   private fire(): void {
     this.firstEventAt = undefined;
-    if (idOf(this.folder) !== this.folderId) {
+    if (inodeOf(this.folder) !== this.folderInode) {
       void this.watcher.close();
       this.open();
     }
@@ -79,7 +78,20 @@ export class Watcher {
   }
 }
 
-function idOf(folder: string): number | undefined {
+/** Hidden files and `node_modules` inside the modules folder are not watched. `platform` gives the rules for paths. */
+export function isIgnored(folder: string, path: string, platform: PlatformPath = nodePath): boolean {
+  const segments = segmentsIn(folder, path, platform) ?? [];
+  return segments.some((name) => name === 'node_modules' || name.startsWith('.'));
+}
+
+/** The names that lead from `folder` to `path`, if it is inside. On Windows, chokidar gives paths with forward slashes. */
+function segmentsIn(folder: string, path: string, platform: PlatformPath = nodePath): string[] | undefined {
+  const relative = platform.relative(folder, path);
+  const segments = relative.split(platform.sep);
+  return segments[0] === '..' || platform.isAbsolute(relative) ? undefined : segments;
+}
+
+function inodeOf(folder: string): number | undefined {
   try {
     return statSync(folder).ino;
   } catch {

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import type { ModuleError } from '../api/status.js';
 import { unknownKey } from '../commands/declarations.js';
@@ -13,9 +13,8 @@ import { RootLogger } from '../logging/root-logger.js';
 import { likenesses } from '../networks/likenesses.js';
 import { moduleAt } from '../supervisor/discovery.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
-import type { Clock } from '../util/clock.js';
 import { FakeNetwork } from './fake-network.js';
-import { ManualClock } from './manual-clock.js';
+import { TestEnvironment } from './test-environment.js';
 import type { TestOptions } from './types.js';
 
 const OWN_OPTIONS = ['settings', 'admins', 'moderators', 'prefix', 'network', 'now', 'home', 'alongside'];
@@ -59,7 +58,7 @@ export class Harness {
   private readonly modules: Map<string, string>;
   private readonly name: string;
   private readonly folder: string;
-  private readonly clock: ManualClock;
+  private readonly environment: TestEnvironment;
   private readonly logs = new RootLogger();
   private readonly reported = new WeakSet<ModuleError>();
   private engine?: Engine;
@@ -70,8 +69,8 @@ export class Harness {
     path: string | URL,
     private readonly options: TestOptions,
   ) {
-    const stray = Object.keys(options).find((key) => !OPTIONS.includes(key));
-    if (stray !== undefined) throw unknownKey('The options object', stray, OPTIONS);
+    const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+    if (unknown !== undefined) throw unknownKey('The options object', unknown, OPTIONS);
     const main = locate(path);
     this.name = main[0];
     this.modules = new Map([...(options.alongside ?? []).map(locate), main]);
@@ -79,16 +78,16 @@ export class Harness {
     const now = new Date(options.now ?? Date.now()).getTime();
     if (Number.isNaN(now))
       throw new TypeError(`"now" must be a Date, or a time such as '2030-01-31T09:00Z'.`);
-    this.clock = new ManualClock(now);
     const home = options.home === undefined ? undefined : realpathSync(options.home);
     this.folder = makeFolder();
+    this.environment = new TestEnvironment(this.folder, now);
     this.home = home ?? this.folder;
     this.logs.level = 'debug';
     this.logs.listen((entry) => this.log.push(entry));
   }
 
   get module(): SupervisedModule {
-    return this.engine!.supervisor.require(this.name);
+    return this.engine!.supervisor.find(this.name)!;
   }
 
   async start(): Promise<void> {
@@ -107,13 +106,13 @@ export class Harness {
       },
       env: moduleEnvironment(process.env, []),
       logs: this.logs,
-      clock: this.engineClock(),
+      clock: this.environment.clock,
+      forkHost: this.environment.forkHost,
       findModules: () => ({ modules: this.modules, problems: [] }),
-      underTest: true,
     });
     await this.engine.start();
     // The engine does not wait for a module that is slow to load.
-    while (this.running.some(({ state }) => state === 'loading')) await delay(5);
+    await Promise.all(this.running.map((module) => module.until(() => module.isSettled)));
   }
 
   async stop(): Promise<void> {
@@ -133,19 +132,19 @@ export class Harness {
   }
 
   async advance(milliseconds: number): Promise<void> {
-    await this.clock.advance(milliseconds, () => this.settle());
-    this.tellTime();
+    await this.environment.advance(milliseconds, () => this.settle());
   }
 
-  /** A module that has crashed waits for the clock before it restarts. */
-  async recover(): Promise<void> {
-    for (let left = 60; left > 0 && this.running.some(({ state }) => state === 'restarting'); left--) {
+  /** Moves the clock past the pause after a crash, since it stands still by itself. */
+  async waitOutRestarts(): Promise<void> {
+    const isRestarting = (module: SupervisedModule): boolean => module.status().state === 'restarting';
+    for (let secondsLeft = 60; secondsLeft > 0 && this.running.some(isRestarting); secondsLeft--) {
       await this.advance(1000);
     }
   }
 
   /** Throws if a module has failed since the last call. */
-  throwFault(): void {
+  throwNewFault(): void {
     for (const { name, faults } of [...this.stopped, ...this.running]) {
       if (!faults.lastError || this.reported.has(faults.lastError)) continue;
       this.reported.add(faults.lastError);
@@ -163,24 +162,5 @@ export class Harness {
 
   private get running(): SupervisedModule[] {
     return this.engine?.supervisor.modules ?? [];
-  }
-
-  private tellTime(): void {
-    for (const { workplace } of this.running) void workplace.thread?.request('fixTime', this.clock.now());
-  }
-
-  /** Modules learn the time before whatever a timer sets off reaches them. */
-  private engineClock(): Clock {
-    const { clock } = this;
-    return {
-      isSteady: true,
-      now: () => clock.now(),
-      monotonic: () => clock.monotonic(),
-      after: (wait, callback) =>
-        clock.after(wait, () => {
-          this.tellTime();
-          callback();
-        }),
-    };
   }
 }

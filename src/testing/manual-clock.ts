@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Clock } from '../util/clock.js';
+import { systemClock, type Clock } from '../util/clock.js';
 
 interface Timer {
   due: number;
@@ -8,6 +8,7 @@ interface Timer {
 
 /** A clock that moves only when told to. */
 export class ManualClock implements Clock {
+  readonly driftCheckMs = systemClock.driftCheckMs;
   private elapsed = 0;
   private readonly timers = new Set<Timer>();
 

@@ -15,13 +15,13 @@ import type { Expected, Frame, SayOptions, TestBot, TestOptions } from './types.
  * await bot.close();
  */
 export async function testModule(path: string | URL, options: TestOptions = {}): Promise<TestBot> {
-  const rig = new Harness(path, options);
-  const { sent } = rig.network;
+  const harness = new Harness(path, options);
+  const { sent } = harness.network;
   let lastStep: Promise<unknown> = Promise.resolve();
   let closing: Promise<void> | undefined;
 
-  /** Steps take turns, so that each gets its own replies. */
-  function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  /** Steps run one after another, so that each gets its own replies. */
+  function enqueue<T>(work: () => Promise<T>): Promise<T> {
     // Nothing else of the bot's keeps the process alive, so that a forgotten `close` cannot hang a test run.
     const keepAlive = setInterval(() => undefined, 60_000);
     const result = lastStep.then(work).finally(() => clearInterval(keepAlive));
@@ -31,19 +31,19 @@ export async function testModule(path: string | URL, options: TestOptions = {}):
 
   async function step(action: () => unknown): Promise<string[]> {
     if (closing) throw new Error('This bot has been closed. Call testModule again for a new one.');
-    return inTurn(async () => {
-      await rig.recover();
+    return enqueue(async () => {
+      await harness.waitOutRestarts();
       const before = sent.length;
       await action();
-      await rig.settle();
-      rig.throwFault();
+      await harness.settle();
+      harness.throwNewFault();
       return sent.slice(before).flatMap(({ type, text }) => (type === 'message' ? [text] : []));
     });
   }
 
   async function receive(frame: Frame): Promise<string[]> {
     if (!KINDS.includes(frame.kind)) throw new TypeError(`"kind" must be one of ${KINDS.join(', ')}.`);
-    return step(() => rig.network.deliver(frame));
+    return step(() => harness.network.deliver(frame));
   }
 
   const say = (text: string, how?: SayOptions): Promise<string[]> =>
@@ -58,31 +58,31 @@ export async function testModule(path: string | URL, options: TestOptions = {}):
 
   const bot: TestBot = {
     sent,
-    log: rig.log,
-    home: rig.home,
+    log: harness.log,
+    home: harness.home,
     say,
     receive,
     shouldReply: (text, expected, how) => expectReplies(text, [expected].flat(), how),
     shouldNotReply: (text, how) => expectReplies(text, [], how),
-    advance: (time) => step(() => rig.advance(millisecondsIn(time))),
+    advance: (time) => step(() => harness.advance(millisecondsIn(time))),
     restart: (downtime = 0) =>
       step(async () => {
         const length = millisecondsIn(downtime);
-        await rig.stop();
-        await rig.advance(length);
-        await rig.start();
+        await harness.stop();
+        await harness.advance(length);
+        await harness.start();
       }),
     async request(route, init) {
       let response!: Response;
-      await step(async () => (response = await callRoute(rig, route, init)));
+      await step(async () => (response = await callRoute(harness, route, init)));
       return response;
     },
-    close: () => (closing ??= inTurn(() => rig.close().then(() => rig.throwFault()))),
+    close: () => (closing ??= enqueue(() => harness.close().then(() => harness.throwNewFault()))),
   };
   try {
-    await step(() => rig.start());
+    await step(() => harness.start());
   } catch (error) {
-    await inTurn(() => rig.close());
+    await enqueue(() => harness.close());
     throw error;
   }
   return bot;
@@ -100,17 +100,17 @@ function millisecondsIn(time: number | string): number {
   throw new TypeError(`The time must be seconds or a duration such as '1h30m', not ${inspect(time)}.`);
 }
 
-async function callRoute({ module }: Harness, typed: string, init?: RequestInit): Promise<Response> {
-  const [route = ''] = typed.split('?');
+async function callRoute({ module }: Harness, routeWithQuery: string, init?: RequestInit): Promise<Response> {
+  const [route = ''] = routeWithQuery.split('?');
   const known = module.manifest?.routes ?? [];
   if (!known.includes(route)) {
     throw new Error(`${module.name} has no route "${route}". It has: ${known.join(', ') || 'none'}.`);
   }
   const [method = ''] = route.split(' ');
-  const url = `http://localhost/hooks/${encodeURIComponent(module.name)}${typed.slice(method.length + 1)}`;
+  const url = `http://localhost/hooks/${encodeURIComponent(module.name)}${routeWithQuery.slice(method.length + 1)}`;
   const request = new Request(url, { ...init, method });
   const body = new Uint8Array(await request.arrayBuffer());
-  const answer = await module.workplace.serve({ route, method, url, headers: [...request.headers], body });
+  const answer = await module.serve({ route, method, url, headers: [...request.headers], body });
   if (!answer) return new Response(null, { status: 500 });
   return new Response(answer.body.length > 0 ? answer.body : null, answer);
 }

@@ -1,6 +1,8 @@
 /** Time, injectable so that tests need not wait for it. All values are milliseconds. */
 export interface Clock {
-  /** Its wall-clock time never jumps, so a long timer need not be checked against it. */
+  /** A timer does not notice the wall clock being set or the machine sleeping, so a long wait checks the time this often. */
+  readonly driftCheckMs: number;
+  /** @deprecated */
   readonly isSteady?: boolean;
   /** Wall-clock time, which an operator or NTP may move. */
   now(): number;
@@ -14,6 +16,7 @@ export interface Clock {
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export const systemClock: Clock = {
+  driftCheckMs: 60_000,
   now: () => Date.now(),
   monotonic: () => performance.now(),
   after(delay, callback) {
