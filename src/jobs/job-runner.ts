@@ -12,5 +12,5 @@ export interface JobRunner {
    * the run on disk, so that no crash can repeat it. If it gives `false`, the job must not start.
    * @returns `false` if the job certainly never started. The run is then due again.
    */
-  run(job: string, data: string | undefined, claim: () => boolean): Promise<boolean | void>;
+  run(job: string, data: string | undefined, claim: () => boolean): Promise<boolean>;
 }

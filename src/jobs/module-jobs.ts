@@ -8,8 +8,6 @@ import type { LoginWait } from './login-wait.js';
 import { afterClockChange, nextDue, recurs } from './recurrence.js';
 import type { ScheduledTable } from './scheduled-table.js';
 
-/** A timer does not notice the wall clock being set or the machine sleeping, so no wait is longer than this. */
-const MAX_WAIT_MS = 60_000;
 /** The pause before a run that did not start is offered again. */
 const RETRY_MS = 500;
 
@@ -68,9 +66,7 @@ export class ModuleJobs {
     );
     this.cancelTimer?.();
     if (waitMs === Infinity) return;
-    this.cancelTimer = clock.after(clock.isSteady ? waitMs : Math.min(waitMs, MAX_WAIT_MS), () =>
-      this.check(),
-    );
+    this.cancelTimer = clock.after(Math.min(waitMs, clock.driftCheckMs), () => this.check());
   }
 
   /** Gives the milliseconds until it should be called again. */
@@ -144,10 +140,7 @@ export class ModuleJobs {
       return true;
     };
     this.slots.set(slot, 'offered');
-    // A runner that takes no `claim` starts every run that it is offered.
-    const refused = this.runner.run.length < 3 && !claim();
-    void (refused ? Promise.resolve(false) : this.runner.run(job, data, claim)).then((result) => {
-      const started = result !== false;
+    void this.runner.run(job, data, claim).then((started) => {
       const claimed = this.slots.get(slot) === 'running';
       this.slots.delete(slot);
       if (!started || !claimed) this.retryAt = this.context.clock.monotonic() + RETRY_MS;

@@ -8,7 +8,7 @@ import type { ModuleThread, Progress } from './module-thread.js';
 import { ModuleQueue } from './queue.js';
 
 export interface FeedContext {
-  services: Pick<Services, 'scheduler'>;
+  services: Services;
   /** Takes from the disk the messages that a module had not reached when the daemon last stopped. */
   takeKept(module: string): SharedBatch[];
 }

@@ -21,7 +21,6 @@ export class TestEnvironment {
 
   readonly clock: Clock = {
     driftCheckMs: Infinity,
-    isSteady: true,
     now: () => this.manual.now(),
     monotonic: () => this.manual.monotonic(),
     after: (delay, callback) =>

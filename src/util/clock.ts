@@ -2,8 +2,6 @@
 export interface Clock {
   /** A timer does not notice the wall clock being set or the machine sleeping, so a long wait checks the time this often. */
   readonly driftCheckMs: number;
-  /** @deprecated */
-  readonly isSteady?: boolean;
   /** Wall-clock time, which an operator or NTP may move. */
   now(): number;
   /** Time that only moves forwards, for measuring gaps. */
