@@ -140,6 +140,15 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
   readonly settings: Values<Settings>;
 
   /**
+   * Aborts when the message, job run or route being handled runs out of time, or when the module unloads. Read it
+   * where you use it: each piece of work has its own.
+   *
+   * @example
+   * const response = await fetch('https://example.org/feed', { signal: bot.signal });
+   */
+  readonly signal: AbortSignal;
+
+  /**
    * Unloads the module, once its running handlers have finished, until it is saved or enabled again.
    *
    * @example

@@ -12,13 +12,14 @@ import { DatabaseLockedError } from '../storage/storage.js';
 import type { Clock } from '../util/clock.js';
 import { messageOf, RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
+import { LOG_LEVELS } from '../util/log-levels.js';
 import { AccountResolver } from './account-resolver.js';
-import { OpenQuestions } from './open-questions.js';
 import { CallThrottle } from './call-throttle.js';
-import { CooldownStore } from './cooldown-store.js';
 import { ChatListeners } from './chat-listeners.js';
+import { CooldownStore } from './cooldown-store.js';
 import { Messaging } from './messaging.js';
 import { NetworkCalls } from './network-calls.js';
+import { OpenQuestions } from './open-questions.js';
 
 const MAX_TYPING_INDICATORS = 100;
 
@@ -183,6 +184,7 @@ export class CallHandler {
     },
     flush: (module) => this.services.admin.flush(typeof module === 'string' ? module : undefined),
 
+    isLogged: (level) => LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(this.services.logs.level),
     ping: () => undefined,
   };
 }

@@ -3,6 +3,7 @@ import type { ChatRef, Person } from '../api/chat.js';
 import type { CommandInfo } from '../api/command-info.js';
 import type { Status } from '../api/status.js';
 import type { Json } from '../util/json.js';
+import type { LogLevel } from '../util/log-levels.js';
 import type { Envelope } from './envelope.js';
 import type { Receipt } from './receipt.js';
 
@@ -106,6 +107,8 @@ export interface Calls {
   manage(action: 'enable' | 'disable' | 'reload', module: unknown, resultId: number): void;
   flush(module: unknown): number;
 
+  /** Says whether lines of this level are written at present. */
+  isLogged(level: LogLevel): boolean;
   /** Does nothing. Its answer shows that the daemon has received all that the thread posted before. */
   ping(): void;
 }

@@ -14,8 +14,8 @@ declare const bot: Bot, msg: ChatMessage, sent: Sent, id: string, city: string, 
 `;
 
 const TYPES =
-  'ArgOptions, Bot, ChatMessage, ChatPredicate, Command, Content, Handler, Help, Jobs, Kind, Message, Piece, ' +
-  'Predicate, Routes, Sent, Values';
+  'ArgOptions, Bot, ChatMessage, ChatPredicate, Command, Content, Handler, Help, Jobs, Kind, Limits, Message, ' +
+  'Piece, Predicate, Routes, Sent, Values';
 
 /** One file for each example. Their names start with `_`, so they are compiled but are no modules. */
 export function readCommentExamples() {

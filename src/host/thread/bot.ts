@@ -1,36 +1,23 @@
 import type { Admin, Bot } from '../../api/bot.js';
 import type { NetworkName } from '../../api/message.js';
-import type { ThreadSpec } from '../../protocol/thread-spec.js';
-import { conversation } from './conversation.js';
-import type { DaemonLink } from './daemon-link.js';
+import { createConversation } from './conversation.js';
 import { toJsonText } from './json-text.js';
-import type { LogForwarder } from './log-forwarder.js';
 import { ThreadMessage } from './message.js';
-import { networkApi } from './network-api.js';
-import type { Sending } from './sending.js';
-import { makeStore } from './store.js';
-import type { Tasks } from './tasks.js';
+import { createNetworkApi } from './network-api.js';
+import type { ThreadParts } from './parts.js';
+import { createStore } from './store.js';
+import { currentTask, waitUntimed } from './task.js';
 
-/** How long typing shows when no handler's end can stop it. */
-const TYPING_WITHOUT_TASK = 5000;
+/** How long the bot shows as typing when there is no running task whose end would stop that. */
+const DEFAULT_TYPING_MS = 5000;
 
-export interface BotParts {
-  spec: ThreadSpec;
-  link: DaemonLink;
-  tasks: Tasks;
-  log: LogForwarder;
-  sending: Sending;
-  settings: Record<string, unknown>;
-  exit: () => void;
-}
-
-/** The `bot` that a module is given. */
-export function makeBot(parts: BotParts): Bot {
-  const { spec, link, tasks, sending } = parts;
-  let typings = 0;
+/** Creates the `bot` that a module's functions are given. */
+export function createBot(parts: ThreadParts, settings: Record<string, unknown>): Bot {
+  const { spec, link, log, tasks, sending, signals, state } = parts;
+  let nextTypingId = 0;
 
   const manage = (action: 'enable' | 'disable' | 'reload') => (module: string) =>
-    tasks.waitFor(link.later<void>((ticket) => link.call('manage', action, module, ticket)));
+    waitUntimed(link.callSlow<void>((resultId) => link.call('manage', action, module, resultId)));
   const admin: Admin = {
     status: () => link.call('status'),
     enable: manage('enable'),
@@ -39,13 +26,13 @@ export function makeBot(parts: BotParts): Bot {
     flush: (module) => link.call('flush', module),
   };
 
-  const unbound: Omit<Bot, NetworkName | 'send' | 'raw'> = {
-    ...conversation(parts),
-    store: makeStore(link),
-    log: parts.log.forModule,
-    settings: parts.settings as Bot['settings'],
+  const unbound: Omit<Bot, NetworkName | 'send' | 'raw' | 'signal'> = {
+    ...createConversation(parts),
+    store: createStore(link),
+    log: log.forModule,
+    settings: settings as Bot['settings'],
     home: spec.home,
-    exit: parts.exit,
+    exit: () => state.exit(),
     admin,
     account: (name) => boundTo(name),
     commands: async (msg) => link.call('commands', ThreadMessage.originOf(msg)),
@@ -54,22 +41,25 @@ export function makeBot(parts: BotParts): Bot {
     cancel: (id) => link.call('cancel', id),
     history: async (chat, count) => (await link.call('history', chat, count)).map(sending.messageOf),
     typing(chat) {
-      const id = typings++;
+      const id = nextTypingId++;
       const end = (): void => void link.call('stopTyping', id);
       void link.call('typing', chat, id);
-      const task = tasks.current;
-      if (task && tasks.running.has(task)) task.cleanUps.push(end);
-      else setTimeout(end, TYPING_WITHOUT_TASK);
+      const task = currentTask();
+      if (task && tasks.running.has(task)) task.onEnd.push(end);
+      else setTimeout(end, DEFAULT_TYPING_MS);
     },
   };
 
   function boundTo(account: string | undefined): Bot {
-    const apis = spec.networks.map((name) => [name, networkApi(parts, name, () => sending.scope(account))]);
+    const apis = spec.networks.map((name) => [name, createNetworkApi(link, name, account)]);
     return {
       ...unbound,
       ...(Object.fromEntries(apis) as Pick<Bot, NetworkName>),
       send: (target, content, options) => sending.send(account, { type: 'send', target, content, options }),
       raw: (code, json) => sending.send(account, { type: 'raw', code, json }),
+      get signal() {
+        return signals.signalOf(currentTask());
+      },
     };
   }
 

@@ -4,42 +4,44 @@ import type { Content } from '../../api/rich.js';
 import { readYesNo } from '../../commands/values.js';
 import type { Prompt } from '../../protocol/calls.js';
 import type { Envelope } from '../../protocol/envelope.js';
-import type { BotParts } from './bot.js';
 import { ThreadMessage } from './message.js';
+import type { ThreadParts } from './parts.js';
+import { currentTask } from './task.js';
 
-const MOST_TRIES = 3;
-const MOST_CHOICES = 20;
+const MAX_TRIES = 3;
+const MAX_CHOICES = 20;
 
 type Conversation = Pick<Bot, 'ask' | 'confirm' | 'choose' | 'waitFor'>;
 
-export function conversation({ link, tasks, sending }: BotParts): Conversation {
-  let listeners = 0;
+/** The members of `bot` that wait for what people say. */
+export function createConversation({ link, tasks, sending }: ThreadParts): Conversation {
+  let nextListenerId = 0;
 
   async function ask(msg: Message, prompt: Prompt): Promise<ChatMessage | undefined> {
     const origin = ThreadMessage.originOf(msg);
-    let accepted!: Promise<void>;
-    const answer = link.later<Envelope | undefined>(
-      (ticket) => (accepted = link.call('ask', origin, prompt, ticket)),
-    );
-    answer.catch(() => undefined);
+    const timeoutError = currentTask()?.timeoutErrorFor(msg);
+    if (timeoutError) throw timeoutError;
     // The next message is not taken until the question is in the outbox, so that replies keep their order.
-    await accepted;
-    const envelope = await tasks.waitFor(answer, 'person');
+    const { later } = await link.start<Envelope | undefined>((resultId) =>
+      link.call('ask', origin, prompt, resultId),
+    );
+    const envelope = await tasks.waitForPerson(later);
     return envelope && sending.messageOf(envelope);
   }
 
-  async function insist<T>(
+  /** Asks until `parse` accepts the answer, up to `MAX_TRIES` times. */
+  async function askUntilValid<T>(
     msg: Message,
     prompt: Prompt,
-    again: Content,
-    understand: (text: string) => T | undefined,
+    retryQuestion: Content,
+    parse: (text: string) => T | undefined,
   ): Promise<T | undefined> {
     let answer = await ask(msg, prompt);
     for (let tries = 1; answer; tries++) {
       const text = answer.text.trim();
-      const meaning = understand(text) ?? understand(text.replace(/[.!)]{1,5}$/, ''));
-      if (meaning !== undefined || tries === MOST_TRIES) return meaning;
-      answer = await ask(answer, { question: again, options: prompt.options });
+      const value = parse(text) ?? parse(text.replace(/[.!)]{1,5}$/, ''));
+      if (value !== undefined || tries === MAX_TRIES) return value;
+      answer = await ask(answer, { question: retryQuestion, options: prompt.options });
     }
     return undefined;
   }
@@ -49,12 +51,12 @@ export function conversation({ link, tasks, sending }: BotParts): Conversation {
 
     async waitFor(chat, predicate, options) {
       if (typeof predicate !== 'function') throw new TypeError('waitFor needs a chat and then a predicate.');
-      const id = listeners++;
+      const id = nextListenerId++;
       await link.call('listen', id, chat, options);
       try {
         for (;;) {
-          const heard = link.later<Envelope[]>((ticket) => link.call('nextMessages', id, ticket));
-          const messages = (await tasks.waitFor(heard, 'person')).map(sending.messageOf);
+          const next = link.callSlow<Envelope[]>((resultId) => link.call('nextMessages', id, resultId));
+          const messages = (await tasks.waitForPerson(next)).map(sending.messageOf);
           if (messages.length === 0) return undefined;
           for (const msg of messages) if (await predicate(msg)) return msg;
         }
@@ -64,7 +66,7 @@ export function conversation({ link, tasks, sending }: BotParts): Conversation {
     },
 
     confirm: (msg, question, options) =>
-      insist(
+      askUntilValid(
         msg,
         { question, options, buttons: ['Yes', 'No'], withoutButtons: ' (yes/no)' },
         'Please answer yes or no.',
@@ -76,11 +78,11 @@ export function conversation({ link, tasks, sending }: BotParts): Conversation {
       const list = [...choices];
       const withoutButtons = list.map((choice, index) => `\n${index + 1}. ${choice}`).join('');
       // A choice's own text comes first: pressing a button labelled "2" must not give the second choice.
-      const understand = (text: string): (typeof list)[number] | undefined =>
+      const parse = (text: string): (typeof list)[number] | undefined =>
         list.find((choice) => choice.trim().toLowerCase() === text.toLowerCase()) ??
         (/^\d+$/.test(text) ? list[Number(text) - 1] : undefined);
-      const again = `Please answer with a number from 1 to ${list.length}.`;
-      return insist(msg, { question, options, buttons: list, withoutButtons }, again, understand);
+      const retryQuestion = `Please answer with a number from 1 to ${list.length}.`;
+      return askUntilValid(msg, { question, options, buttons: list, withoutButtons }, retryQuestion, parse);
     },
   };
 }
@@ -88,7 +90,7 @@ export function conversation({ link, tasks, sending }: BotParts): Conversation {
 function checkChoices(choices: unknown): void {
   const valid =
     Array.isArray(choices) && choices.every((choice) => typeof choice === 'string' && choice.trim());
-  if (!valid || choices.length === 0 || choices.length > MOST_CHOICES) {
-    throw new TypeError(`The choices must be a list of 1 to ${MOST_CHOICES} strings.`);
+  if (!valid || choices.length === 0 || choices.length > MAX_CHOICES) {
+    throw new TypeError(`The choices must be a list of 1 to ${MAX_CHOICES} strings.`);
   }
 }

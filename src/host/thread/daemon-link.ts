@@ -4,85 +4,81 @@ import type { Fault } from '../../protocol/fault.js';
 import type { FromThread } from '../../protocol/thread-messages.js';
 import { deferred, type Deferred } from '../../util/deferred.js';
 import { messageOf } from '../../util/errors.js';
+import { CallQueue } from './call-queue.js';
+import type { Condition } from './condition.js';
+import { currentTask } from './task.js';
 
-/** Calls that may be on their way at once. The others wait here, so that a flood costs only this thread's memory. */
-const WINDOW = 32;
+/** A function that has timed out may make this many more calls: enough to clean up, but not to loop for ever. */
+const MAX_LATE_CALLS = 100;
 
-/** A value that the daemon gives later, such as a delivery or an answer. */
-export interface Ticket<T> {
-  id: number;
-  value: Promise<T>;
-  discard(): void;
-}
-
-/** The thread's line to the daemon. */
+/** The thread's connection to the daemon. It turns calls and their results into promises. */
 export class DaemonLink {
-  /** Called when the last call has been answered. */
-  onQuiet: () => void = () => undefined;
-  /** Each error is made at the call, so that its stack points into the module. */
-  private readonly waiting = new Map<number, { outcome: Deferred<unknown>; error: Error }>();
+  /** Each error is created at the call, so that its stack points into the module. */
+  private readonly pending = new Map<number, { outcome: Deferred<unknown>; error: Error }>();
   private readonly refusals = new WeakSet<object>();
-  private readonly onTheirWay = new Set<number>();
-  private readonly heldBack: (FromThread & { type: 'call' })[] = [];
-  private idsGiven = 0;
+  private readonly queue: CallQueue;
+  private nextId = 0;
 
-  constructor(private readonly port: MessagePort) {}
+  constructor(
+    private readonly port: MessagePort,
+    private readonly changed: Condition,
+  ) {
+    this.queue = new CallQueue(port);
+  }
 
-  get isQuiet(): boolean {
-    return this.onTheirWay.size === 0;
+  /** The daemon has answered every call, though slow ones may have their later result still to come. */
+  get isIdle(): boolean {
+    return this.queue.isEmpty;
   }
 
   post(message: FromThread): void {
     this.port.postMessage(message);
   }
 
-  async call<Name extends keyof Calls>(
+  /** This is not an async function, which would keep `args` in memory beside their copy until the call ends. */
+  call<Name extends keyof Calls>(
     name: Name,
     ...args: Parameters<Calls[Name]>
   ): Promise<ReturnType<Calls[Name]>> {
-    const { id, value } = this.ticket<ReturnType<Calls[Name]>>();
+    const { id, result } = this.expectResult<ReturnType<Calls[Name]>>();
     try {
-      if (this.onTheirWay.size < WINDOW) this.send({ type: 'call', id, name, args });
-      else this.heldBack.push({ type: 'call', id, name, args: structuredClone(args) });
+      checkLateCalls();
+      this.queue.add(id, name, args);
     } catch (error) {
-      this.settle(id, undefined, { message: `Only plain data can be passed here: ${messageOf(error)}` });
+      const lead = error instanceof RangeError ? '' : 'Only plain data can be passed here: ';
+      this.receiveResult(id, undefined, { message: lead + messageOf(error) });
     }
-    return value;
+    // A derived promise, so that a failure which nothing awaits is reported.
+    return result.then((value) => value);
   }
 
-  /** Makes a call that the daemon accepts at once and completes later. */
-  async later<T>(call: (ticket: number) => Promise<unknown>): Promise<T> {
-    const ticket = this.ticket<T>();
-    try {
-      await call(ticket.id);
-    } catch (error) {
-      ticket.discard();
-      throw error;
-    }
-    return ticket.value;
+  /** Makes a call that has a `resultId`. Resolves when the daemon has accepted it, with a promise of the later result. */
+  start<Later, Now = void>(
+    call: (resultId: number) => Promise<Now>,
+  ): Promise<{ value: Now; later: Promise<Later> }> {
+    const { id, result } = this.expectResult<Later>();
+    return call(id).then(
+      (value) => ({ value, later: result }),
+      (error) => {
+        this.pending.delete(id);
+        this.queue.finish(id);
+        throw error;
+      },
+    );
   }
 
-  ticket<T>(): Ticket<T> {
-    const id = this.idsGiven++;
-    const outcome = deferred<unknown>();
-    this.waiting.set(id, { outcome, error: new Error() });
-    return { id, value: outcome.promise as Promise<T>, discard: () => this.waiting.delete(id) };
+  /** Makes a call that has a `resultId`, and resolves to its later result. */
+  callSlow<Later>(call: (resultId: number) => Promise<void>): Promise<Later> {
+    return this.start<Later>(call).then(({ later }) => later);
   }
 
-  settle(id: number, value: unknown, fault?: Fault): void {
-    const entry = this.waiting.get(id);
-    this.waiting.delete(id);
-    if (entry && fault) {
-      const { message, status } = fault;
-      const { error } = entry;
-      const stack = error.stack?.replace(/^.*/, () => `Error: ${message}`);
-      entry.outcome.reject(
-        this.refusal(Object.assign(error, { message, stack }, status !== undefined && { status })),
-      );
-    } else entry?.outcome.resolve(value);
-    if (!this.onTheirWay.delete(id)) return;
-    if (this.heldBack.length > 0) this.send(this.heldBack.shift()!);
-    else if (this.isQuiet) this.onQuiet();
+  receiveResult(id: number, value: unknown, fault?: Fault): void {
+    const entry = this.pending.get(id);
+    this.pending.delete(id);
+    if (entry && fault) entry.outcome.reject(this.refusal(describe(entry.error, fault)));
+    else entry?.outcome.resolve(value);
+    this.queue.finish(id);
+    if (this.isIdle) this.changed.notify();
   }
 
   /** Marks an error as Bulkhead's answer to a call. Left unhandled, such an error is logged and crashes nothing. */
@@ -91,7 +87,7 @@ export class DaemonLink {
     return error;
   }
 
-  /** Wrong arguments are refusals too. */
+  /** Runs a check of a call's arguments, and marks what it throws as a refusal. */
   checked<T>(check: () => T): T {
     try {
       return check();
@@ -104,13 +100,29 @@ export class DaemonLink {
     return this.refusals.has(error as object);
   }
 
-  /** For a thread that is about to exit: sends what was held back, up to what an outbox could take. */
-  sendRemaining(): void {
-    for (const call of this.heldBack.splice(0, 500)) this.post(call);
+  /** Sends the calls that are still waiting, for a thread that is about to exit. */
+  flush(): void {
+    this.queue.flush();
   }
 
-  private send(call: FromThread & { type: 'call' }): void {
-    this.post(call);
-    this.onTheirWay.add(call.id);
+  private expectResult<T>(): { id: number; result: Promise<T> } {
+    const id = this.nextId++;
+    const outcome = deferred<unknown>();
+    this.pending.set(id, { outcome, error: new Error() });
+    return { id, result: outcome.promise as Promise<T> };
   }
+}
+
+function checkLateCalls(): void {
+  const task = currentTask();
+  if (task?.lateCalls === undefined || ++task.lateCalls <= MAX_LATE_CALLS) return;
+  throw new RangeError(
+    `This work has timed out and made ${MAX_LATE_CALLS} calls since. Stop when bot.signal aborts.`,
+  );
+}
+
+/** Gives an error the daemon's message, and keeps its stack. */
+function describe(error: Error, { message, status }: Fault): Error {
+  const stack = error.stack?.replace(/^.*/, () => `Error: ${message}`);
+  return Object.assign(error, { message, stack }, status !== undefined && { status });
 }

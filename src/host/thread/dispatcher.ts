@@ -1,100 +1,134 @@
 import type { Bot } from '../../api/bot.js';
 import { isRich } from '../../api/rich.js';
 import { isThenable } from '../../api/rules.js';
-import { CommandRunner } from './command-runner.js';
+import type { Head } from '../../protocol/envelope.js';
+import { faultOf } from '../faults.js';
+import { findCommand, resolveCommand } from './command-resolver.js';
+import type { Cooldowns } from './cooldowns.js';
 import type { Callback, LoadedModule } from './exports.js';
+import type { LogForwarder } from './log-forwarder.js';
 import { ThreadMessage } from './message.js';
+import type { Sending } from './sending.js';
+import type { Task } from './task.js';
+import type { Tasks } from './tasks.js';
 
 const APOLOGY = 'Sorry, that did not work.';
 
-export type Work = () => Promise<void>;
+/** What remains to be done for a message, as a task. */
+export type Work = (task: Task) => Promise<void>;
 
-export interface DispatcherHooks {
-  /** Runs a module's function, counting and timing it. Gives nothing if it threw, which has been logged. */
-  invoke(what: string, run: Callback, ...parameters: unknown[]): Promise<{ value: unknown } | undefined>;
-  threw(what: string, error: unknown): void;
-  replyFailed(error: unknown): void;
+export interface DispatcherOptions {
+  module: LoadedModule;
+  bot: Bot;
+  tasks: Tasks;
+  sending: Sending;
+  cooldowns: Cooldowns;
+  log: LogForwarder;
 }
 
-/** Shows a message to a module's commands, or to its predicate and rules. */
+/** Decides which of a module's functions a message is for: a command, or the handler and then the first rule. */
 export class Dispatcher {
-  private readonly commands: CommandRunner;
+  private readonly module: LoadedModule;
   private readonly on: Set<string> | undefined;
+  /** The previous message, if one of the module's commands took it. */
+  private lastCommand: ThreadMessage | undefined = undefined;
 
-  constructor(
-    private readonly module: LoadedModule,
-    private readonly bot: Bot,
-    private readonly hooks: DispatcherHooks,
-  ) {
-    this.commands = new CommandRunner(module.commands);
-    this.on = module.manifest.on && new Set(module.manifest.on);
+  constructor(private readonly parts: DispatcherOptions) {
+    this.module = parts.module;
+    this.on = parts.module.manifest.on && new Set(parts.module.manifest.on);
   }
 
-  /** Gives what is left to do, if anything. Most messages end here, without a promise being made. */
-  offer(msg: ThreadMessage): Work | undefined {
-    if (ThreadMessage.isCommand(msg)) return () => this.runCommand(msg);
-    // It may have been queued before the daemon knew this version's `on`.
-    if (this.on && !this.on.has(msg.code) && !this.on.has(msg.kind)) return undefined;
+  /** Returns the work that a message needs, if any. Most messages end here, without a promise being made. */
+  dispatch(msg: ThreadMessage): Work | undefined {
+    const head = ThreadMessage.headOf(msg);
+    if (head.command) return this.dispatchCommand(msg);
+    if (this.lastCommand !== undefined) this.claimIfCommand(msg, this.lastCommand);
+    if (!this.subscribesTo(head)) return undefined;
     const { pair } = this.module;
     const wanted = pair ? this.test(pair.predicate, msg) : false;
-    if (wanted === false) return this.offerToRules(msg, 0);
-    return async () => {
-      if (wanted === true || (await wanted)) await this.handle('The handler', pair!.handler, msg);
-      await this.offerToRules(msg, 0)?.();
+    if (wanted === false) return this.dispatchToRules(msg, 0);
+    return async (task) => {
+      if (wanted === true || (await this.awaitPredicate(wanted, task)))
+        await this.runHandler('The handler', pair!.handler, msg);
+      if (!task.timeoutError) await this.dispatchToRules(msg, 0)?.(task);
     };
   }
 
-  private offerToRules(msg: ThreadMessage, first: number): Work | undefined {
+  /** The daemon filters too, but it may have queued the frame before it knew this version's `on`. */
+  private subscribesTo({ code, kind, onRequest }: Head): boolean {
+    const { on } = this;
+    if (onRequest !== undefined) return on?.has(onRequest) === true;
+    return on === undefined || on.has(code) || on.has(kind);
+  }
+
+  /**
+   * The daemon does not know the commands of a module that is still loading. So it sends such a line twice in a row:
+   * as a possible command, and then as a message that nothing has claimed.
+   */
+  private claimIfCommand(msg: ThreadMessage, command: ThreadMessage): void {
+    this.lastCommand = undefined;
+    if (msg.claimed || msg.account !== command.account) return;
+    if (msg.id === command.id && msg.chat?.id === command.chat?.id) ThreadMessage.markClaimed(msg);
+  }
+
+  private dispatchToRules(msg: ThreadMessage, first: number): Work | undefined {
     const { rules } = this.module;
     for (let index = first; index < rules.length && !msg.claimed; index++) {
       const { predicate, handler } = rules[index]!;
       const wanted = this.test(predicate, msg);
       if (wanted === false) continue;
-      return async () => {
-        if (wanted === true || (await wanted)) await this.handle(`Rule ${index + 1}`, handler, msg);
-        else await this.offerToRules(msg, index + 1)?.();
+      return async (task) => {
+        if (wanted === true || (await this.awaitPredicate(wanted, task)))
+          await this.runHandler(`Rule ${index + 1}`, handler, msg);
+        else if (!task.timeoutError) await this.dispatchToRules(msg, index + 1)?.(task);
       };
     }
     return undefined;
   }
 
-  private test(predicate: Callback, msg: ThreadMessage): boolean | PromiseLike<boolean> {
+  private test(predicate: Callback, msg: ThreadMessage): boolean | PromiseLike<unknown> {
     try {
       const result = predicate(msg);
       if (!result) return false;
-      return isThenable(result) ? result.then(Boolean, (error) => this.predicateThrew(msg, error)) : true;
+      return isThenable(result) ? result : true;
     } catch (error) {
-      return this.predicateThrew(msg, error);
+      return this.predicateFailed(msg, error);
     }
   }
 
-  private predicateThrew(msg: ThreadMessage, error: unknown): false {
-    this.hooks.threw(`The predicate failed on ${msg.code}`, error);
+  private awaitPredicate(result: PromiseLike<unknown>, task: Task): Promise<boolean> {
+    return task.withinTimeout(result).then(Boolean, (error) => this.predicateFailed(task.msg!, error));
+  }
+
+  private predicateFailed(msg: ThreadMessage, error: unknown): false {
+    this.parts.tasks.fail(`The predicate failed on ${msg.code}`, error);
     return false;
   }
 
-  private async handle(what: string, handler: Callback, msg: ThreadMessage): Promise<void> {
-    const result = await this.hooks.invoke(`${what} failed on ${msg.code}`, handler, msg, this.bot);
+  private async runHandler(name: string, handler: Callback, msg: ThreadMessage): Promise<void> {
+    const { tasks, bot } = this.parts;
+    const result = await tasks.call(`${name} failed on ${msg.code}`, handler, msg, bot);
     await this.reply(msg, result?.value);
   }
 
-  private async runCommand(msg: ThreadMessage): Promise<void> {
-    const verdict = this.commands.read(msg);
-    if (!verdict) return;
-    if ('refusal' in verdict) return void (await this.reply(msg, verdict.refusal));
-    const result = await this.hooks.invoke(
-      `${verdict.name} failed`,
-      verdict.run,
-      verdict.args,
-      msg,
-      this.bot,
-    );
-    const answered = result && (await this.reply(msg, result.value));
-    // If this is refused too, the cause is the one that has just been logged.
-    if (!answered) await msg.reply(APOLOGY).catch(() => undefined);
+  private dispatchCommand(msg: ThreadMessage): Work | undefined {
+    // The line may have been routed while the module was loading, or for the version before this one.
+    const command = findCommand(this.module.commands, msg);
+    this.lastCommand = command && msg;
+    if (!command) return undefined;
+    return async () => {
+      const { tasks, bot, sending, cooldowns } = this.parts;
+      const call = resolveCommand(command, msg);
+      const outcome = 'run' in call && call.cooldown > 0 ? await cooldowns.check(call, msg) : call;
+      if (!('run' in outcome)) return void (await this.reply(msg, outcome.refusal));
+      const result = await tasks.call(`${outcome.name} failed`, outcome.run, outcome.args, msg, bot);
+      if (result && (await this.reply(msg, result.value))) return;
+      // If the apology is refused too, the cause is the one that has just been logged.
+      await sending.sendReply(msg, APOLOGY).catch(() => undefined);
+    };
   }
 
-  /** Gives false if there was a reply and it was refused. */
+  /** Sends what a function returned, if that is text. Returns false if the reply was refused. */
   private async reply(msg: ThreadMessage, value: unknown): Promise<boolean> {
     if (typeof value !== 'string' && !isRich(value)) return true;
     if (!String(value).trim() && (typeof value === 'string' || value.files.length === 0)) return true;
@@ -102,7 +136,7 @@ export class Dispatcher {
       await msg.reply(value);
       return true;
     } catch (error) {
-      this.hooks.replyFailed(error);
+      this.parts.log.warn(faultOf('A reply could not be sent', error));
       return false;
     }
   }

@@ -1,4 +1,4 @@
-import { KINDS } from '../../api/chat.js';
+import { KINDS, REQUESTED_KINDS } from '../../api/chat.js';
 import type { Help, Limits } from '../../api/exports.js';
 import {
   checkKeys,
@@ -16,7 +16,7 @@ import {
 import type { JobSpec, Manifest } from '../../protocol/manifest.js';
 import type { ThreadSpec } from '../../protocol/thread-spec.js';
 import { isRecord } from '../../util/json.js';
-import { nearest } from '../../util/nearest.js';
+import { didYouMean, nearest } from '../../util/nearest.js';
 
 export type Callback = (...parameters: unknown[]) => unknown;
 
@@ -28,6 +28,7 @@ export interface LoadedRule {
 /** A module's exports, checked. */
 export interface LoadedModule {
   manifest: Manifest;
+  /** The `predicate` and `handler` exports. */
   pair?: LoadedRule;
   rules: LoadedRule[];
   commands: LoadedCommand[];
@@ -41,14 +42,14 @@ export interface LoadedModule {
   warnings: string[];
 }
 
-/** A module has a purpose only with one of these. */
-const WORKING_EXPORTS = ['predicate', 'handler', 'commands', 'rules', 'jobs', 'routes', 'start', 'stop'];
+/** A module does nothing unless it has one of these exports. */
+const ENTRY_POINTS = ['predicate', 'handler', 'commands', 'rules', 'jobs', 'routes', 'start', 'stop'];
 
 export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec): LoadedModule {
   // CommonJS arrives as the default export.
   const { default: main, ...named } = namespace;
   const given = { ...(isRecord(main) && main), ...named };
-  requireWork(given, main !== undefined && !isRecord(main));
+  requireEntryPoint(given, main !== undefined && !isRecord(main));
   for (const name of ['predicate', 'handler', 'start', 'stop']) checkValue(given[name], FUNCTION, name);
   for (const name of ['jobs', 'routes']) checkValue(given[name], OBJECT, name);
   checkValue(given.on, [TEXTS[0], "a list of codes or kinds, such as ['message']"], 'on');
@@ -132,29 +133,32 @@ function readLimits(declared: unknown): Limits {
   return Object.fromEntries(Object.entries(limits).filter(([, value]) => value !== undefined));
 }
 
-/** Any code is allowed in `on`, so a near miss of a kind can only be warned of. */
+/** Any code is allowed in `on`, so a word that looks like a misspelt kind is only a warning. */
 function typosIn(on: string[] = []): string[] {
   return on.flatMap((word) => {
-    const meant = nearest(word, KINDS);
-    return meant && meant !== word ? [`Its "on" has "${word}". Did you mean the kind "${meant}"?`] : [];
+    const kind = nearest(word, [...KINDS, ...REQUESTED_KINDS]);
+    if (!kind || kind === word) return [];
+    return `Its "on" has "${word}". ${didYouMean(kind, (name) => `the kind "${name}"`)}`;
   });
 }
 
 const isConcurrency = (value: unknown): boolean =>
   value === Infinity || (Number.isInteger(value) && (value as number) >= 1);
 
-function requireWork(given: Record<string, unknown>, hasOddDefault: boolean): void {
-  const strangers = Object.keys(given).filter((name) => !WORKING_EXPORTS.includes(name));
+function requireEntryPoint(given: Record<string, unknown>, hasUnusableDefault: boolean): void {
+  const otherExports = Object.keys(given).filter((name) => !ENTRY_POINTS.includes(name));
   for (const [present, missing] of [['predicate', 'handler'] as const, ['handler', 'predicate'] as const]) {
     if (given[present] === undefined || given[missing] !== undefined) continue;
-    const slip = nearest(missing, strangers);
-    const remedy = slip
-      ? ` (it exports "${slip}"). Rename it and save.`
+    const typo = nearest(missing, otherExports);
+    const remedy = typo
+      ? ` (it exports "${typo}"). Rename it and save.`
       : '. They come as a pair: add it and save.';
     throw new DeclarationError(`It exports "${present}" but no "${missing}"${remedy}`);
   }
-  if (WORKING_EXPORTS.some((name) => given[name] !== undefined)) return;
-  const found = [...strangers, ...(hasOddDefault ? ['default'] : [])].map((name) => `"${name}"`).join(', ');
+  if (ENTRY_POINTS.some((name) => given[name] !== undefined)) return;
+  const found = [...otherExports, ...(hasUnusableDefault ? ['default'] : [])]
+    .map((name) => `"${name}"`)
+    .join(', ');
   throw new DeclarationError(
     `It exports ${found ? `only ${found}` : 'nothing'}. Export "predicate" and "handler", or "commands", "rules", ` +
       '"jobs" or "routes". If it is a helper for other modules, start its name with "_".',

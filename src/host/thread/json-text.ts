@@ -1,4 +1,4 @@
-const LARGEST = 1024 * 1024;
+const MAX_VALUE_BYTES = 1024 * 1024;
 
 function describeNonJson(value: unknown, inList: boolean): string | undefined {
   if (typeof value === 'number') return Number.isFinite(value) ? undefined : String(value);
@@ -24,7 +24,7 @@ export function toJsonText(value: unknown, extraBytes = 0): string {
     return converted;
   }) as string | undefined;
   if (text === undefined) throw new TypeError('Only JSON can be stored, but the value is undefined.');
-  if (Buffer.byteLength(text) + extraBytes > LARGEST) {
+  if (Buffer.byteLength(text) + extraBytes > MAX_VALUE_BYTES) {
     throw new RangeError('The value is larger than the limit of 1 MB. Spread it over several keys.');
   }
   return text;

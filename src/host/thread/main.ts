@@ -1,20 +1,53 @@
 // The entry of a module's thread. It stays light: no sockets, no database, no validation library.
+//
+// A message goes from here to the MessageLoop, which asks the Dispatcher what the module wants done with it, and runs
+// that as one of the Tasks. Everything else that the daemon asks for is a method of the Runner.
 import { threadId } from 'node:worker_threads';
 import { Counter } from '../../protocol/thread-health.js';
+import type { ToThread } from '../../protocol/thread-messages.js';
 import type { ThreadData } from '../../protocol/thread-spec.js';
 import { fixTime } from './fixed-time.js';
+import { createParts, type ThreadParts } from './parts.js';
 import { guardProcess } from './process-guards.js';
 import { Runner } from './runner.js';
+import { Watchdog } from './watchdog.js';
 
 export type ThreadTask = ThreadData;
 
-/** Piscina's task, which never ends by itself. */
-export default async function runModule(task: ThreadTask): Promise<void> {
-  Atomics.store(task.counters, Counter.threadId, threadId);
-  if (task.spec.fixedTime !== undefined) fixTime(task.spec.fixedTime);
-  const runner = new Runner(task);
-  guardProcess(runner);
-  runner.log.captureOutput();
+/** Piscina runs this as the thread's only task, which never ends by itself. */
+export default async function runModule(data: ThreadData): Promise<void> {
+  Atomics.store(data.counters, Counter.threadId, threadId);
+  if (data.spec.fixedTime !== undefined) fixTime(data.spec.fixedTime);
+  const parts = createParts(data);
+  const runner = new Runner(parts);
+  const watchdog = new Watchdog(parts);
+  guardProcess(parts);
+  parts.log.captureOutput();
+  data.port.on('message', (message: ToThread) => {
+    watchdog.wake();
+    receive(message, parts, runner);
+  });
+  watchdog.start();
   await runner.load();
   await new Promise(() => undefined);
+}
+
+function receive(message: ToThread, { link, loop, progress, state }: ThreadParts, runner: Runner): void {
+  switch (message.type) {
+    case 'batch':
+      return loop.add(message.batch, message.from);
+    case 'result':
+      return link.receiveResult(message.id, message.value, message.fault);
+    case 'weigh':
+      return state.checkMemory();
+    case 'unsetEnv':
+      return message.names.forEach((name) => delete process.env[name]);
+    case 'request': {
+      const handle = runner[message.name].bind(runner) as (...args: unknown[]) => unknown;
+      void Promise.resolve(handle(...message.args)).then((value) => {
+        progress.report();
+        link.post({ type: 'answer', id: message.id, value });
+      });
+    }
+  }
 }

@@ -2,8 +2,8 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { Counter } from '../../protocol/thread-health.js';
 
-/** Measures this thread's objects and Buffers, and shows the figure to the host. V8 limits only the objects. */
-export function weigh(counters: Uint32Array): number {
+/** Measures this thread's objects and Buffers, in kilobytes, and shares the figure with the host. V8 limits only the objects. */
+export function measureMemory(counters: Uint32Array): number {
   const { used_heap_size: objects, external_memory: buffers } = getHeapStatistics();
   const kilobytes = Math.round((objects + buffers) / 1024);
   Atomics.store(counters, Counter.kilobytes, kilobytes);
@@ -11,12 +11,13 @@ export function weigh(counters: Uint32Array): number {
   return kilobytes;
 }
 
+/** Garbage does not count, so a thread that seems over its limit collects that and measures again. */
 export function isOverMemoryLimit(counters: Uint32Array, megabytes: number): boolean {
-  if (weigh(counters) <= megabytes * 1024) return false;
+  if (measureMemory(counters) <= megabytes * 1024) return false;
   setFlagsFromString('--expose-gc');
   const collect = runInNewContext('gc') as () => void;
   // The first collection frees Buffers only in the background.
   collect();
   collect();
-  return weigh(counters) > megabytes * 1024;
+  return measureMemory(counters) > megabytes * 1024;
 }

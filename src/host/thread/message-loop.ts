@@ -1,23 +1,28 @@
 import { countOf, type Batch } from '../../protocol/envelope.js';
 import type { JournalWriter } from '../../protocol/journal.js';
-import { Counter } from '../../protocol/thread-health.js';
+import type { ThreadSpec } from '../../protocol/thread-spec.js';
+import type { Condition } from './condition.js';
 import type { Dispatcher, Work } from './dispatcher.js';
-import { ThreadMessage, type Reply } from './message.js';
-import type { Task, Tasks } from './tasks.js';
+import { ThreadMessage } from './message.js';
+import type { Progress } from './progress.js';
+import type { Sending } from './sending.js';
+import { Task } from './task.js';
+import type { Tasks } from './tasks.js';
+import type { ThreadState } from './thread-state.js';
 
 /**
- * So many messages a beat are journalled before their predicate. The rest of a burst is journalled only before a
- * handler, since a write costs ten times what a predicate does.
+ * This many messages in each heartbeat are written to the journal before their predicate runs. The remainder of a
+ * burst is written only before a handler, since a write costs ten times what a predicate does.
  */
-const NOTES_PER_BEAT = 500;
-/** Messages after which timers and the daemon's answers get a turn. */
-const LONGEST_RUN = 1024;
-const SKIM = 256;
+const JOURNAL_WRITES_PER_HEARTBEAT = 500;
+/** After this many messages the loop yields, so that timers and the daemon's answers get a turn. */
+const MAX_MESSAGES_PER_TURN = 1024;
+const MAX_MESSAGES_PER_SCAN = 256;
 
-const holdsPlace = (task: Task): boolean => task.msg !== undefined && task.asking === 0;
-const hasMessage = (task: Task): boolean => task.msg !== undefined;
-const isActive = (task: Task): boolean => task.asking === 0;
+const isActive = (task: Task): boolean => task.openQuestions === 0;
+const isActiveMessage = (task: Task): boolean => task.msg !== undefined && task.openQuestions === 0;
 
+/** A batch, and the position of its next message. */
 interface Cursor {
   batch: Batch;
   position: number;
@@ -25,26 +30,20 @@ interface Cursor {
 }
 
 export interface MessageLoopOptions {
-  tasks: Tasks;
+  spec: ThreadSpec;
+  state: ThreadState;
+  progress: Progress;
   journal: JournalWriter;
-  counters: Uint32Array;
-  reply: Reply;
-  /** Journal every message: this thread may be the one that killed a host. */
-  careful: boolean;
-  onBatchTaken(size: number): void;
-  onIdle(): void;
+  tasks: Tasks;
+  sending: Sending;
+  changed: Condition;
 }
 
 /** Takes messages from the batches in order, as fast as the module's `concurrency` allows. */
 export class MessageLoop {
-  taken = 0;
   private readonly batches: Cursor[] = [];
-  private outlet?: { dispatcher: Dispatcher; concurrency: number };
-  private halted = false;
-  private pumping = false;
-  private resting = false;
-  private runLength = 0;
-  private notesLeft = NOTES_PER_BEAT;
+  private takenThisTurn = 0;
+  private journalBudget = JOURNAL_WRITES_PER_HEARTBEAT;
 
   constructor(private readonly parts: MessageLoopOptions) {}
 
@@ -53,90 +52,80 @@ export class MessageLoop {
     return !this.hasBacklog && this.parts.tasks.count(isActive) === 0;
   }
 
-  open(dispatcher: Dispatcher, concurrency: number): void {
-    this.outlet = { dispatcher, concurrency };
-    this.run();
-  }
-
-  /** What is not yet taken stays in the daemon's queue, for the next thread. */
-  halt(): void {
-    this.halted = true;
-  }
-
   add(batch: Batch, from: number): void {
     this.batches.push({ batch, position: from, count: countOf(batch) });
-    this.run();
+    this.parts.changed.notify();
   }
 
-  run(): void {
-    if (this.pumping || this.resting) return;
-    this.pumping = true;
-    this.parts.tasks.outside(() => this.takeWhatFits());
-    this.pumping = false;
-    if (!this.isIdle) return;
-    this.note();
-    this.parts.onIdle();
-  }
-
-  beat(): void {
-    this.notesLeft = NOTES_PER_BEAT;
-  }
-
-  /** Records how far the thread is, for the case that its host dies now. */
-  note(): void {
-    const { journal, tasks } = this.parts;
-    journal.write(this.taken, tasks.count(hasMessage), !this.isIdle);
-  }
-
-  private get hasBacklog(): boolean {
-    return this.batches.length > 0 && !this.halted;
-  }
-
-  private takeWhatFits(): void {
-    const { tasks, journal, careful } = this.parts;
-    if (!this.outlet) return;
-    const { dispatcher, concurrency } = this.outlet;
-    while (this.hasBacklog && tasks.count(holdsPlace) < concurrency) {
-      if (this.runLength >= LONGEST_RUN) return this.rest();
-      const head = this.batches[0]!;
-      const { batch, position, count } = head;
-      const noted = careful || this.notesLeft > 0;
-      if (noted) {
-        this.notesLeft--;
-        journal.write(this.taken + 1, tasks.count(hasMessage) + 1, true);
-      } else if (!journal.isMarkedBusy) this.note();
-      const found = this.skim(head, Math.min(count, position + (noted ? 1 : SKIM)), dispatcher);
-      this.runLength += head.position - position;
-      if (found) void tasks.run(`Handling ${found.msg.code}`, found.msg, found.work);
-      if (head.position === count) {
-        this.batches.shift();
-        this.parts.onBatchTaken(batch.text.length + batch.index.byteLength);
+  /** Runs for as long as the thread does. */
+  async run(dispatcher: Dispatcher, concurrency: number): Promise<never> {
+    const { tasks, changed } = this.parts;
+    for (;;) {
+      while (this.hasBacklog && tasks.count(isActiveMessage) < concurrency) {
+        if (this.takenThisTurn < MAX_MESSAGES_PER_TURN) this.takeSome(dispatcher);
+        else await this.yieldToEventLoop();
       }
+      this.writeJournal();
+      if (this.isIdle) changed.notify();
+      await changed.wait();
     }
   }
 
-  /** Takes messages up to the first that needs work. Every thread compiles this loop for itself, so it stays small. */
-  private skim(
-    head: Cursor,
+  resetJournalBudget(): void {
+    this.journalBudget = JOURNAL_WRITES_PER_HEARTBEAT;
+  }
+
+  /** Records the thread's progress, in case its host dies now. */
+  writeJournal(): void {
+    const { journal, progress, tasks } = this.parts;
+    journal.write(progress.taken, tasks.messagesInFlight, !this.isIdle);
+  }
+
+  private get hasBacklog(): boolean {
+    return this.batches.length > 0 && !this.parts.state.isHalted;
+  }
+
+  /** Takes messages from the oldest batch, and starts a task for at most one of them. */
+  private takeSome(dispatcher: Dispatcher): void {
+    const { spec, journal, progress, tasks } = this.parts;
+    const cursor = this.batches[0]!;
+    const { batch, position, count } = cursor;
+    const journalEach = spec.suspect || this.journalBudget > 0;
+    if (journalEach) {
+      this.journalBudget--;
+      journal.write(progress.taken + 1, tasks.messagesInFlight + 1, true);
+    } else if (!journal.isMarkedBusy) this.writeJournal();
+    const end = Math.min(count, position + (journalEach ? 1 : MAX_MESSAGES_PER_SCAN));
+    const found = this.scan(cursor, end, dispatcher);
+    this.takenThisTurn += cursor.position - position;
+    if (found) void tasks.run(new Task(found.msg), found.work);
+    if (cursor.position < count) return;
+    this.batches.shift();
+    progress.countBatch(batch.text.length + batch.index.byteLength);
+  }
+
+  /**
+   * Takes messages up to the first that needs work. This is the hot path. It is kept small because each thread's
+   * JIT compiler has to optimise it anew.
+   */
+  private scan(
+    cursor: Cursor,
     end: number,
     dispatcher: Dispatcher,
   ): { msg: ThreadMessage; work: Work } | undefined {
-    const { counters, reply } = this.parts;
-    while (head.position < end && !this.halted) {
-      const msg = new ThreadMessage(head.batch, head.position++, reply);
-      counters[Counter.taken] = ++this.taken;
-      const work = dispatcher.offer(msg);
+    const { state, progress } = this.parts;
+    const { reply } = this.parts.sending;
+    while (cursor.position < end && !state.isHalted) {
+      const msg = new ThreadMessage(cursor.batch, cursor.position++, reply);
+      progress.countTaken();
+      const work = dispatcher.dispatch(msg);
       if (work) return { msg, work };
     }
     return undefined;
   }
 
-  private rest(): void {
-    this.resting = true;
-    setImmediate(() => {
-      this.resting = false;
-      this.runLength = 0;
-      this.run();
-    });
+  private async yieldToEventLoop(): Promise<void> {
+    await new Promise(setImmediate);
+    this.takenThisTurn = 0;
   }
 }

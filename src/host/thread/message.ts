@@ -16,6 +16,7 @@ export type Reply = (msg: ThreadMessage, content: Content, options?: SendOptions
 
 interface View {
   batch: Batch;
+  /** Where this message's numbers start in the batch's index. */
   at: number;
   head: Head;
   reply: Reply;
@@ -32,7 +33,7 @@ const detailsIn = (view: View): Details =>
 
 /** The `msg` that modules get: a view on a batch, which cuts out and parses each field when it is first read. */
 export class ThreadMessage {
-  // One field, and no private methods: a message is made for every frame, and each would add to its cost.
+  // One of these is created for every frame, and each further private field or method would make that slower.
   readonly #view: View;
 
   constructor(batch: Batch, position: number, reply: Reply) {
@@ -41,8 +42,13 @@ export class ThreadMessage {
     this.#view = { batch, at, head, reply, json: undefined, details: undefined, chat: undefined };
   }
 
-  static isCommand(msg: ThreadMessage): boolean {
-    return msg.#view.head.command;
+  static headOf(msg: ThreadMessage): Head {
+    return msg.#view.head;
+  }
+
+  /** The head is copied, since other messages of the batch share it. */
+  static markClaimed(msg: ThreadMessage): void {
+    msg.#view.head = { ...msg.#view.head, claimed: true };
   }
 
   static detailsOf(msg: ThreadMessage): Details {
@@ -105,7 +111,7 @@ export class ThreadMessage {
     return detailsIn(this.#view).replyTo;
   }
 
-  /** Bound, so that `({ reply }) => reply('Hi')` works. */
+  /** This is a bound function, so that `({ reply }) => reply('Hi')` works. */
   get reply(): (content: Content, options?: SendOptions) => Promise<Sent> {
     return (content, options) => this.#view.reply(this, content, options);
   }
@@ -116,7 +122,7 @@ export class ThreadMessage {
   }
 
   toJSON(): object {
-    const { network, account, code, kind, id, time, text, sender, chat } = this;
+    const { network, account, code, kind, id, time, text, fullText, sender, chat } = this;
     const { mentioned, claimed, attachments, replyTo, json } = this;
     return {
       network,
@@ -126,6 +132,7 @@ export class ThreadMessage {
       id,
       time,
       text,
+      fullText,
       sender,
       chat,
       mentioned,

@@ -1,25 +1,27 @@
-import type { NetworkResult, Scope } from '../../protocol/calls.js';
-import type { BotParts } from './bot.js';
+import type { NetworkResult } from '../../protocol/calls.js';
+import type { DaemonLink } from './daemon-link.js';
 import { ThreadMessage } from './message.js';
+import { scopeOf } from './sending.js';
+import { waitUntimed } from './task.js';
 
-/** What inspecting, printing or awaiting an object asks of it. None of these is a call to the network. */
-const NOT_CALLS = new Set(['then', 'toJSON', 'toString', 'valueOf', 'constructor']);
+/** Inspecting, printing or awaiting an object reads these properties. They are not part of any network's API. */
+const BUILT_IN_PROPERTIES = new Set(['then', 'toJSON', 'toString', 'valueOf', 'constructor']);
 
 /** A `msg` keeps its fields behind getters, which a clone would lose. */
 const asPlainData = (value: unknown): unknown => (value instanceof ThreadMessage ? value.toJSON() : value);
 
 /** `bot.NETWORK`: any path of names, called as a function, runs in the daemon. */
-export function networkApi({ link, tasks }: BotParts, network: string, scope: () => Scope): object {
-  const later = <T>(call: (ticket: number) => Promise<unknown>): Promise<T> =>
-    tasks.waitFor(link.later<T>(call));
+export function createNetworkApi(link: DaemonLink, network: string, account: string | undefined): object {
+  const callSlow = <T>(call: (resultId: number) => Promise<void>): Promise<T> =>
+    waitUntimed(link.callSlow<T>(call));
 
   async function* iterate(pending: Promise<NetworkResult>): AsyncGenerator<unknown> {
     const result = await pending;
     if ('value' in result) return void (yield* result.value as Iterable<unknown>);
     try {
       for (;;) {
-        const step = await later<IteratorResult<unknown>>((ticket) =>
-          link.call('nextItem', result.iterator, ticket),
+        const step = await callSlow<IteratorResult<unknown>>((resultId) =>
+          link.call('nextItem', result.iterator, resultId),
         );
         if (step.done) return;
         yield step.value;
@@ -31,8 +33,8 @@ export function networkApi({ link, tasks }: BotParts, network: string, scope: ()
 
   /** Only the daemon knows whether the function gives a promise or a list, so the result serves as both. */
   function call(path: string[], args: unknown[]): object {
-    const pending = later<NetworkResult>((ticket) =>
-      link.call('network', scope(), network, path, args, ticket),
+    const pending = callSlow<NetworkResult>((resultId) =>
+      link.call('network', scopeOf(account), network, path, args, resultId),
     );
     const awaited = pending.then((result) => ('value' in result ? result.value : iterate(pending)));
     const asList = (): AsyncGenerator<unknown> => {
@@ -42,11 +44,11 @@ export function networkApi({ link, tasks }: BotParts, network: string, scope: ()
     return Object.assign(awaited, { [Symbol.asyncIterator]: asList });
   }
 
-  const at = (path: string[]): object =>
+  const proxyFor = (path: string[]): object =>
     new Proxy(() => undefined, {
       get: (_target, key) =>
-        typeof key === 'string' && !NOT_CALLS.has(key) ? at([...path, key]) : undefined,
+        typeof key === 'string' && !BUILT_IN_PROPERTIES.has(key) ? proxyFor([...path, key]) : undefined,
       apply: (_target, _self, args: unknown[]) => call(path, args.map(asPlainData)),
     });
-  return at([]);
+  return proxyFor([]);
 }

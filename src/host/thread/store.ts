@@ -2,10 +2,12 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Store, StoreOptions } from '../../api/store.js';
 import type { DaemonLink } from './daemon-link.js';
 import { toJsonText } from './json-text.js';
+import { KeyLocks } from './key-locks.js';
+import { currentTask } from './task.js';
 
 /** `bot.store`. Only this thread writes the module's values, so a lock here makes `update` atomic. */
-export function makeStore(link: DaemonLink): Store {
-  const lastInLine = new Map<string, Promise<unknown>>();
+export function createStore(link: DaemonLink): Store {
+  const locks = new KeyLocks();
   /** The updates whose `change` function the running code is part of. */
   const updates = new AsyncLocalStorage<{ key: string; done: boolean }[]>();
   const isChanging = (key: string): boolean =>
@@ -23,19 +25,15 @@ export function makeStore(link: DaemonLink): Store {
     throw link.refusal(new RangeError('"expires" must be a number of seconds above 0.'));
   }
 
-  /** Calls reach the daemon in order, so only an `update` has to hold others up. */
-  function inTurn<T>(key: string, work: () => Promise<T>, holdsOthers = false): Promise<T> {
-    if (isChanging(key)) {
-      throw link.refusal(new Error('A key cannot be written inside its own update. Return the new value.'));
-    }
-    const before = lastInLine.get(key);
-    if (!before && !holdsOthers) return work();
-    const result = before ? before.then(work) : work();
-    const turn: Promise<unknown> = result
-      .catch(() => undefined)
-      .then(() => lastInLine.get(key) === turn && lastInLine.delete(key));
-    lastInLine.set(key, turn);
-    return result;
+  function checkNotChanging(key: string): void {
+    if (!isChanging(key)) return;
+    throw link.refusal(new Error('A key cannot be written inside its own update. Return the new value.'));
+  }
+
+  /** Calls reach the daemon in order, so a single call needs the lock only if an `update` has it. */
+  function afterUpdates<T>(key: string, call: () => Promise<T>): Promise<T> {
+    checkNotChanging(key);
+    return locks.isLocked(key) ? locks.run(key, call) : call();
   }
 
   async function read<T>(key: string): Promise<T | undefined> {
@@ -49,16 +47,16 @@ export function makeStore(link: DaemonLink): Store {
   return {
     async get<T>(key: string) {
       checkKey(key);
-      return isChanging(key) ? read<T>(key) : inTurn(key, () => read<T>(key));
+      return isChanging(key) ? read<T>(key) : afterUpdates(key, () => read<T>(key));
     },
     async set(key, value, options) {
       checkKey(key);
       const [text, expires] = [textOf(key, value), expiryOf(options, 'never' as const)];
-      await inTurn(key, () => link.call('storeSet', key, text, expires));
+      await afterUpdates(key, () => link.call('storeSet', key, text, expires));
     },
     async delete(key) {
       checkKey(key);
-      return inTurn(key, () => link.call('storeDelete', key));
+      return afterUpdates(key, () => link.call('storeDelete', key));
     },
     async list<T>(prefix = '') {
       checkKey(prefix);
@@ -72,17 +70,22 @@ export function makeStore(link: DaemonLink): Store {
     async update<T>(key: string, change: (value: T | undefined) => T | Promise<T>, options?: StoreOptions) {
       checkKey(key);
       const expires = expiryOf(options, 'unchanged' as const);
-      const work = async (): Promise<T> => {
+      checkNotChanging(key);
+      const task = currentTask();
+      const hadTimedOut = task?.timeoutError !== undefined;
+      const givenUp = (): Error =>
+        link.refusal(new Error(`The update of "${key}" was given up after a time-out. Nothing was written.`));
+      return locks.run(key, async () => {
         const old = await read<T>(key);
+        // The task timed out while it waited for the lock, so nothing would interrupt its own `change`.
+        if (task?.timeoutError && !hadTimedOut) throw givenUp();
         const update = { key, done: false };
-        const value = await updates
-          .run([...(updates.getStore() ?? []), update], async () => change(old))
-          .finally(() => (update.done = true));
+        const changing = updates.run([...(updates.getStore() ?? []), update], async () => change(old));
+        const value = await locks.interruptible(key, changing, givenUp).finally(() => (update.done = true));
         if (value === undefined) await link.call('storeDelete', key);
         else await link.call('storeSet', key, textOf(key, value), expires);
         return value;
-      };
-      return inTurn(key, work, true);
+      });
     },
   };
 }

@@ -1,51 +1,35 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
-import type { ThreadMessage } from './message.js';
+import type { JournalWriter } from '../../protocol/journal.js';
+import { faultOf } from '../faults.js';
+import type { AbortSignals } from './abort-signals.js';
+import type { Condition } from './condition.js';
+import type { Callback } from './exports.js';
+import type { LogForwarder } from './log-forwarder.js';
+import type { Progress } from './progress.js';
+import { currentTask, type Task } from './task.js';
+import type { ThreadState } from './thread-state.js';
 
-/** One piece of work: a message, a job, a route, a hook, or loading the module. */
-export class Task {
-  /** Run when it ends. */
-  readonly cleanUps: (() => void)[] = [];
-  /** How many answers from people it is waiting for. While any, it holds no place among the messages in hand. */
-  asking = 0;
-  private waits = 0;
-  private spent = 0;
-  private since = performance.now();
+const hasMessage = (task: Task): boolean => task.msg !== undefined;
 
-  constructor(
-    readonly label: string,
-    readonly msg: ThreadMessage | undefined,
-  ) {}
-
-  /** Milliseconds for which it has run, not counting its waits on the daemon. */
-  get elapsed(): number {
-    return this.spent + (this.waits > 0 ? 0 : performance.now() - this.since);
-  }
-
-  pause(): void {
-    this.spent = this.elapsed;
-    this.waits++;
-  }
-
-  resume(): void {
-    if (--this.waits === 0) this.since = performance.now();
-  }
-
-  /** Takes time for which the whole process stood still off the clock. */
-  excuse(milliseconds: number): void {
-    this.since = Math.min(performance.now(), this.since + milliseconds);
-  }
+export interface TasksOptions {
+  state: ThreadState;
+  progress: Progress;
+  journal: JournalWriter;
+  log: LogForwarder;
+  signals: AbortSignals;
+  changed: Condition;
 }
 
-/** The work in hand. */
+/**
+ * The tasks that are running. Every kind of work goes the same way: `run` a new `Task`, and within it `call` the
+ * module's function. That gives it the time limit, `bot.signal`, the statistics and the log line for a failure.
+ */
 export class Tasks {
-  /** Called when a task ends, or starts or stops waiting for a person. */
-  onChange: () => void = () => undefined;
   readonly running = new Set<Task>();
-  private readonly context = new AsyncLocalStorage<Task | undefined>();
 
-  /** The task whose code, or whose timer, is running now. */
-  get current(): Task | undefined {
-    return this.context.getStore();
+  constructor(private readonly parts: TasksOptions) {}
+
+  get messagesInFlight(): number {
+    return this.count(hasMessage);
   }
 
   count(test: (task: Task) => boolean): number {
@@ -54,41 +38,57 @@ export class Tasks {
     return count;
   }
 
-  async run<T>(label: string, msg: ThreadMessage | undefined, work: () => Promise<T>): Promise<T> {
-    const task = new Task(label, msg);
+  async run<T>(task: Task, work: (task: Task) => Promise<T>): Promise<T> {
+    const { state, progress, journal, changed } = this.parts;
     this.running.add(task);
+    journal.write(progress.taken, this.messagesInFlight, true);
     try {
-      return await this.context.run(task, work);
+      return await task.enter(work);
     } finally {
-      this.end(task);
+      this.running.delete(task);
+      for (const cleanUp of task.onEnd) cleanUp();
+      // Check memory now, or the next message would be blamed for what this one allocated.
+      state.checkMemory();
+      changed.notify();
     }
   }
 
-  end(task: Task): void {
-    if (!this.running.delete(task)) return;
-    for (const cleanUp of task.cleanUps) cleanUp();
-    this.onChange();
-  }
-
-  /** Runs code that belongs to no task, whoever set it off. */
-  outside(work: () => void): void {
-    this.context.run(undefined, work);
-  }
-
-  /** Stops the current task's clock until `outcome` settles. */
-  async waitFor<T>(outcome: Promise<T>, on: 'daemon' | 'person' = 'daemon'): Promise<T> {
-    const task = this.current;
-    if (!task) return outcome;
-    const asking = on === 'person' ? 1 : 0;
-    task.pause();
-    task.asking += asking;
-    if (asking) queueMicrotask(this.onChange);
+  /**
+   * Calls one of the module's functions within the current task. If that throws or times out, the result is
+   * `undefined`, and the log gets a line that starts with `failure`, such as `The job "poll" failed`.
+   */
+  async call(failure: string, run: Callback, ...args: unknown[]): Promise<{ value: unknown } | undefined> {
+    const task = currentTask()!;
+    const before = task.elapsedMs;
     try {
-      return await outcome;
+      return { value: await task.withinTimeout(run(...args)) };
+    } catch (error) {
+      this.fail(failure, error);
+      return undefined;
     } finally {
-      task.resume();
-      task.asking -= asking;
-      if (asking) queueMicrotask(this.onChange);
+      this.parts.progress.countHandled(task.elapsedMs - before);
+    }
+  }
+
+  /** Reports that one of the module's functions threw or timed out. */
+  fail(failure: string, error: unknown): void {
+    const { state, log, signals } = this.parts;
+    // A module that obeys `bot.signal` when it is unloaded has done nothing wrong.
+    if (signals.causeOf(error) === 'unload') log.warn(faultOf(failure, error));
+    else state.fail(faultOf(failure, error));
+  }
+
+  /** Waits for a person's answer. Meanwhile the current task's clock stops, and the next message may be taken. */
+  async waitForPerson<T>(answer: Promise<T>): Promise<T> {
+    const task = currentTask();
+    if (!task) return answer;
+    task.openQuestions++;
+    this.parts.changed.notify();
+    try {
+      return await task.pauseUntil(answer);
+    } finally {
+      task.openQuestions--;
+      this.parts.changed.notify();
     }
   }
 }
