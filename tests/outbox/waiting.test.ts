@@ -15,10 +15,10 @@ function start() {
   const sent: unknown[] = [];
   const adapter = {
     isPresent: (user: string) => online.has(user),
-    async transmit(payload: unknown) {
-      if (payload === 'refused') throw new RefusedError('No.');
+    transmit(payload: unknown) {
+      if (payload === 'refused') return Promise.reject(new RefusedError('No.'));
       sent.push(payload);
-      return {};
+      return Promise.resolve({});
     },
   };
   const state = storage.state('account');

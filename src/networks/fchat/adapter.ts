@@ -22,7 +22,6 @@ import { FloodTimers } from './timers.js';
 const TYPING_EXPIRY_S = 10;
 
 export class FChatAdapter implements Adapter {
-  readonly ignoresCase = true;
   private readonly limits: Limits;
   private readonly site: Site;
   private readonly roster: Roster;

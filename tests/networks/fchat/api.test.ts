@@ -127,8 +127,8 @@ test('lists an op who became the owner once, and does not pretend to remove a ra
   const { server, api, sent } = await loggedIn();
   server.setOps('Lobby', ['Bulkhead', 'Ada', 'Admin']);
   await server.synced();
-  await expect(async () => api.removeOp('Lobby', 'Adda')).rejects.toThrow('Adda is not an op');
-  await expect(async () => api.removeOp('Lobby', 'bulkhead')).rejects.toThrow('owns that room');
+  expect(() => api.removeOp('Lobby', 'Adda')).toThrow('Adda is not an op');
+  expect(() => api.removeOp('Lobby', 'bulkhead')).toThrow('owns that room');
   expect(sent('COR')).toEqual([]);
   await api.setOwner('Lobby', 'Ada');
   expect(await api.ops('Lobby')).toEqual(['Ada', 'Admin']);
