@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { REQUESTED_KINDS, type Kind } from '../api/chat.js';
 import type { NetworkName } from '../api/message.js';
 import { spellOutLinks, textOf } from '../api/spans.js';
 import type { Adapter, AdapterContext, Network, Outgoing, Part } from '../networks/adapter.js';
@@ -73,7 +74,9 @@ export class FakeNetwork implements Network {
       code,
       json,
       raw: `${code} ${JSON.stringify(json)}`,
-      kind,
+      kind: kind as Kind,
+      onRequest:
+        REQUESTED_KINDS.find((name) => name === kind) ?? (code.startsWith('plugin.') ? code : undefined),
       id,
       time,
       text,

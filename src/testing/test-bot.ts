@@ -1,6 +1,6 @@
 import { AssertionError } from 'node:assert';
 import { inspect } from 'node:util';
-import { KINDS } from '../api/chat.js';
+import { KINDS, REQUESTED_KINDS } from '../api/chat.js';
 import { readValue } from '../commands/values.js';
 import { Harness } from './harness.js';
 import type { Expected, Frame, SayOptions, TestBot, TestOptions } from './types.js';
@@ -42,7 +42,8 @@ export async function testModule(path: string | URL, options: TestOptions = {}):
   }
 
   async function receive(frame: Frame): Promise<string[]> {
-    if (!KINDS.includes(frame.kind)) throw new TypeError(`"kind" must be one of ${KINDS.join(', ')}.`);
+    const kinds = [...KINDS, ...REQUESTED_KINDS];
+    if (!kinds.includes(frame.kind)) throw new TypeError(`"kind" must be one of ${kinds.join(', ')}.`);
     return step(() => harness.network.deliver(frame));
   }
 

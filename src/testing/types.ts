@@ -1,4 +1,4 @@
-import type { Attachment, Kind, Person } from '../api/chat.js';
+import type { Attachment, Kind, Person, RequestedKind } from '../api/chat.js';
 import type { NetworkName } from '../api/message.js';
 import type { OutgoingFile, Span } from '../api/spans.js';
 import type { Catalog } from '../networks/catalog.js';
@@ -56,7 +56,7 @@ export interface SayOptions {
  * await bot.receive({ kind: 'join', code: 'JCH', from: 'Bo', room: 'Lobby' });
  */
 export interface Frame extends SayOptions {
-  kind: Kind;
+  kind: Kind | RequestedKind;
   text?: string;
   id?: string;
   /** A `message` or `post` has the network's own code and json by default; anything else, its kind and `{}`. */

@@ -168,3 +168,19 @@ test('a module that has exited stays silent, and F-Chat has no edits', async () 
 test('every network has a likeness', () => {
   expect(Object.keys(likenesses)).toEqual(networks.map(({ name }) => name));
 });
+
+test('a frame on request reaches only the module that names it', async () => {
+  const watcher = (name: string, on = '') =>
+    moduleFile(
+      `${on} export const predicate = (msg) => msg.kind !== 'ready';
+      export const handler = (msg, bot) => bot.send({ user: 'Zoe' }, '${name}: ' + msg.code + ' ' + msg.text);`,
+      `${name}.ts`,
+    );
+  const asks = watcher('asks', `export const on = ['disconnected', 'plugin.account'];`);
+  const bot = await open(asks, { alongside: [watcher('all')] });
+  expect(await bot.receive({ kind: 'disconnected', text: 'cut' })).toEqual(['asks: disconnected cut']);
+  expect(await bot.receive({ kind: 'other', code: 'plugin.account', text: 'new' })).toEqual([
+    'asks: plugin.account new',
+  ]);
+  expect(await bot.receive({ kind: 'other', code: 'NEW', text: 'x' })).toEqual(['all: NEW x']);
+});
