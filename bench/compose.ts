@@ -89,19 +89,21 @@ function adapterFor({ network: name, credentials, state = {} }: Setup): Adapter 
   });
 }
 
-/** The best of a few runs, since other programs only ever add to the time. */
+const cpuMs = () => (process.cpuUsage().user + process.cpuUsage().system) / 1000;
+
+/** Processor time, and the best of a few runs, so that other programs on the machine count for little. */
 function time(work: () => unknown) {
   let best = Infinity;
   let refused = false;
   for (let run = 0; run < RUNS; run++) {
-    const start = performance.now();
+    const start = cpuMs();
     try {
       work();
     } catch (error) {
       if (!(error instanceof RefusedError)) throw error;
       refused = true;
     }
-    best = Math.min(best, performance.now() - start);
+    best = Math.min(best, cpuMs() - start);
     if (best > 10 * MAX_MS) break;
   }
   return { ms: best, refused };
