@@ -167,7 +167,7 @@ export class Engine {
     await Promise.all([this.hosts.close(), ...this.accounts.map((account) => account.stop())]);
     this.router.flush();
     const withHistory = new Set(
-      this.accounts.filter(({ adapter }) => adapter.catchesUp).map(({ name }) => name),
+      this.accounts.filter(({ capabilities }) => capabilities.catchesUp).map(({ name }) => name),
     );
     for (const module of withHistory.size > 0 ? this.supervisor.modules : []) {
       const left = [...module.feed.queue.drain()];

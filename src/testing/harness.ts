@@ -10,7 +10,7 @@ import { moduleEnvironment } from '../config/environment.js';
 import { Engine } from '../daemon/engine.js';
 import type { LogEntry } from '../logging/log.js';
 import { RootLogger } from '../logging/root-logger.js';
-import { likenesses } from '../networks/likenesses.js';
+import { profiles } from '../networks/profiles.js';
 import { moduleAt } from '../supervisor/discovery.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import { FakeNetwork } from './fake-network.js';
@@ -18,7 +18,7 @@ import { TestEnvironment } from './test-environment.js';
 import type { TestOptions } from './types.js';
 
 const OWN_OPTIONS = ['settings', 'admins', 'moderators', 'prefix', 'network', 'now', 'home', 'alongside'];
-const OPTIONS = [...OWN_OPTIONS, ...Object.keys(likenesses)];
+const OPTIONS = [...OWN_OPTIONS, ...Object.keys(profiles)];
 
 /** The temporary folders of bots that have not been closed. */
 const openFolders = new Set<string>();

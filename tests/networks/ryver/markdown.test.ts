@@ -84,3 +84,8 @@ test.each([
 ])('the mentions in %j', (text, expected) => {
   expect(readMentions(text, 'bot')).toEqual(expected);
 });
+
+test('a text far past any message that Ryver takes is left as typed', () => {
+  const text = '**a** '.repeat(20_000);
+  expect(toPlainText(text)).toBe(text);
+});
