@@ -83,9 +83,9 @@ function fieldsOf({ code, json }: StreamEvent, reader: Reader): FrameFields | un
     case 'notification':
       return notificationFields(notificationShape.parse(json), reader);
     case 'update': {
-      const status = statusShape.parse(json);
+      const fields = statusFields('post', statusShape.parse(json), reader);
       // A status that mentions the bot also comes as a notification, and two frames would get two answers.
-      return mentionsSelf(status, reader) ? undefined : statusFields('post', status, reader);
+      return fields?.mentioned ? undefined : fields;
     }
     case 'status.update':
       return statusFields('edit', statusShape.parse(json), reader);
@@ -144,7 +144,7 @@ function statusFields(
       .map(({ start, end }) => ({ start: start - removed, end: end - removed })),
     sender,
     chat: chatWith(sender, readVisibility(status.visibility, reader.quirks)),
-    mentioned: kind === 'message' || mentionsSelf(status, reader),
+    mentioned: kind === 'message' || mentionsSelf(status, parsed, reader),
     addressed: own === 0 && !status.reblog,
     attachments: shown.media_attachments.map(attachmentOf),
     replyTo: parent ? { id: parent, toBot: status.in_reply_to_account_id === reader.self.id } : undefined,
@@ -179,16 +179,16 @@ function isIgnored(account: ParsedAccount, reader: Reader): boolean {
   return account.id === reader.self.id || (account.bot && !reader.allowBots);
 }
 
-function mentionsSelf(status: ParsedStatus, reader: Reader): boolean {
-  return mentionsOf(status, reader).some(({ id }) => id === reader.self.id);
+function mentionsSelf(status: ParsedStatus, parsed: ParsedHtml, { self, quirks }: Reader): boolean {
+  const mentions =
+    quirks.omitsReader && !status.reblog ? [...status.mentions, ...parsed.mentions] : status.mentions;
+  return mentions.some(({ id }) => id === self.id);
 }
 
-/** A status's mentions, with the bot's own restored where the server leaves it out. */
+/** The accounts that a status's links may mention. The bot is added where the server leaves it out. */
 function mentionsOf({ mentions, content }: ParsedStatus, { self, quirks }: Reader): Mention[] {
-  if (!quirks.omitsReader || mentions.some(({ id }) => id === self.id)) return mentions;
-  if (self.url === '' || !content.includes(self.url)) return mentions;
-  const withSelf = [...mentions, self];
-  return readHtml(content, withSelf).mentions.some(({ id }) => id === self.id) ? withSelf : mentions;
+  const isOmitted = quirks.omitsReader && !mentions.some(({ id }) => id === self.id);
+  return isOmitted && self.url !== '' && content.includes(self.url) ? [...mentions, self] : mentions;
 }
 
 function personOf(account: ParsedAccount): Person {

@@ -6,6 +6,8 @@ const HIDDEN_TAGS = new Set(['script', 'style']);
 const MAX_HTML_CHARACTERS = 100_000;
 /** The parser's work for each tag grows with the nesting, which a remote author chooses. Reading stops here. */
 const MAX_DEPTH = 100;
+/** Encoding an international domain takes quadratic time, so a longer address is compared as it is. */
+const MAX_ENCODED_CHARACTERS = 300;
 
 export interface ParsedHtml {
   text: string;
@@ -107,6 +109,7 @@ function textWithAddress({ href, isMention, text }: Anchor): string {
 /** An address without the parts that servers add or hide when they link it. */
 function comparable(address: string): string {
   // The text of a link may have letters that its `href` encodes.
-  const encoded = /[^ -~…]/.test(address) && URL.canParse(address) ? new URL(address).href : address;
+  const needsEncoding = address.length <= MAX_ENCODED_CHARACTERS && /[^ -~…]/.test(address);
+  const encoded = needsEncoding && URL.canParse(address) ? new URL(address).href : address;
   return encoded.toLowerCase().replace(/^[a-z]+:(\/\/)?(www\.)?|^www\.|\/$/g, '');
 }

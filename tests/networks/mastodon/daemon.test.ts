@@ -210,6 +210,22 @@ test('gives modules bot.mastodon, paced like everything else', async () => {
     expect(at - writes[index]!.at).toBeGreaterThanOrEqual(99);
 });
 
+test("replies to a notification's status in one line, while a returned string still goes to its sender", async () => {
+  const thanks = `export const on = ['reaction'];
+    export const predicate = () => true;
+    export const handler = (msg, bot) => msg.json.type === 'reblog' ? bot.mastodon.reply(msg.json, 'Boosted') : 'Thanks';`;
+  const { world, daemon, replyTo } = await startBot({ modules: { 'thanks.js': thanks } });
+  const own = world.say('bot', 'Hoot');
+  world.notify('reblog', 'ada', own);
+  await replyTo(own);
+  world.notify('favourite', 'ada', own);
+  await daemon.until(() => world.posts[1]);
+  expect(world.posts).toMatchObject([
+    { text: 'Boosted', visibility: 'unlisted' },
+    { text: '@ada Thanks', visibility: 'direct', in_reply_to_id: null },
+  ]);
+});
+
 test('each edit and the deletion work on what the edit before has left', async () => {
   const changes = `export const commands = {
     grow: { async run(_, msg) {
