@@ -18,3 +18,15 @@ test('a run that falls due while its module spins is made once, after the restar
   expect(await ask('!ping')).toBe('pong');
   expect(replies().filter((text) => text === 'later')).toHaveLength(1);
 });
+
+const REPORTER = `export const jobs = {
+    report: { run: async (_, bot) => console.log('job saw ' + (await bot.admin.status()).accounts[0].state) },
+  };
+  export const stop = (bot) => bot.schedule('report', new Date());`;
+
+test('a run that is overdue at the start comes after the login', async () => {
+  const { restart } = await startBot({ modules: { 'reporter.js': REPORTER } });
+  const daemon = await restart();
+  await daemon.printed('job saw');
+  expect(daemon.output).toContain('job saw connected');
+});
