@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Clock } from '../util/clock.js';
 import { deferred } from '../util/deferred.js';
 
@@ -14,7 +15,10 @@ export class Link {
   /** Resolves to the cause. */
   readonly ended: Promise<Error> = this.ending.promise;
 
-  constructor(readonly clock: Clock) {}
+  constructor(readonly clock: Clock) {
+    // Every socket, timer and request of the link listens, which is more than the ten at which Node warns of a leak.
+    setMaxListeners(0, this.signal);
+  }
 
   /** Ends the link; the first cause counts. A `FatalError` stops the account, and a `RetryError` sets the least wait. */
   fail(cause: Error): void {
