@@ -4,8 +4,8 @@ import { asRecord, type Json } from '../../util/json.js';
 import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { skippedFrameWarner } from '../socket.js';
-import { composeCall, createApi } from './api.js';
 import { addressingOf } from './addressing.js';
+import { composeCall, createApi } from './api.js';
 import { Client } from './client.js';
 import { composeDelete, composeEdit, composePost, type Draft } from './compose.js';
 import type { Credentials } from './credentials.js';
@@ -33,9 +33,6 @@ import { Transmission } from './transmit.js';
 type Login = { origin: string; selfId: string; limits: Limits };
 
 export class MastodonAdapter implements Adapter {
-  readonly ignoresCase = true;
-  readonly catchesUp = true;
-  readonly threaded = true;
   readonly idempotencyWindowMs = 3_600_000;
 
   private readonly client: Client;
@@ -96,9 +93,7 @@ export class MastodonAdapter implements Adapter {
         feeds.has(event.code) ? feeds.get(event.code)!.onStreamed(event) : deliver(event, false),
     });
     if (!hasStream)
-      context.log.info(
-        `The instance has no stream, so the bot asks for news every ${POLL_INTERVAL_MS / 1000} s.`,
-      );
+      context.log.info(`There is no stream, so the bot polls every ${POLL_INTERVAL_MS / 1000} s.`);
     for (const feed of feeds.values()) void feed.follow(hasStream);
   }
 

@@ -18,7 +18,7 @@ export interface StreamOptions {
   token: string;
   software?: Software;
   log: Logger;
-  onEvent(event: StreamEvent): void;
+  onEvent: (event: StreamEvent) => void;
 }
 
 /**
