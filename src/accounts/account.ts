@@ -104,7 +104,8 @@ export class Account {
   }
 
   /** Resolves when the account has stopped. */
-  run(): Promise<void> {
+  async run(): Promise<void> {
+    await this.adapter.start?.();
     return this.loop.run().finally(() => this.endLoginWait());
   }
 
@@ -115,6 +116,7 @@ export class Account {
   /** Disconnects. Unsent messages stay on disk. */
   async stop(): Promise<void> {
     this.stopping = true;
+    this.adapter.stop?.();
     const lastPart = this.sender.stop();
     await settlesWithin(systemClock, SEND_GRACE_MS, lastPart);
     this.loop.stop();

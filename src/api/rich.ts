@@ -126,6 +126,8 @@ export interface FileOptions {
   mime?: string;
   /** For people who cannot see the image. */
   description?: string;
+  /** The length of audio in seconds, for networks that show it before the audio is played. */
+  duration?: number;
 }
 
 const MIME_TYPES: Record<string, string> = {
@@ -160,8 +162,12 @@ export function file(source: Uint8Array | string | URL, options: FileOptions = {
   }
   const base64 = (onDisk ? readFileSync(origin) : Buffer.from(origin)).toString('base64');
   const mime = options.mime ?? MIME_TYPES[extname(name).toLowerCase()] ?? 'application/octet-stream';
+  const { description, duration } = options;
+  if (duration !== undefined && !(Number.isFinite(duration) && duration >= 0)) {
+    throw new TypeError(`The duration of "${name}" must be a number of seconds.`);
+  }
   return createRich(
     [],
-    [{ name, mime, base64, ...(options.description && { description: options.description }) }],
+    [{ name, mime, base64, ...(description && { description }), ...(duration && { duration }) }],
   );
 }

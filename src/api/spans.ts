@@ -20,6 +20,8 @@ export type OutgoingFile = {
   name: string;
   mime: string;
   description?: string;
+  /** The length of audio, in seconds. */
+  duration?: number;
   base64: string;
 };
 

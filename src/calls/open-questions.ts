@@ -1,8 +1,9 @@
 import type { Origin, Prompt } from '../protocol/calls.js';
-import type { Envelope } from '../protocol/envelope.js';
-import type { Questions } from '../routing/questions.js';
+import { unpackDetails, type Envelope } from '../protocol/envelope.js';
+import { keyOf, type Questions } from '../routing/questions.js';
 import type { Clock } from '../util/clock.js';
 import { RefusedError } from '../util/errors.js';
+import { RecentMap } from '../util/recent-map.js';
 import type { AccountResolver } from './account-resolver.js';
 import { secondsIn, type Messaging } from './messaging.js';
 
@@ -12,6 +13,8 @@ const MAX_OPEN_QUESTIONS = 2000;
 /** The questions that one thread is waiting on. */
 export class OpenQuestions {
   private readonly open = new Set<() => void>();
+  /** For each recent answer, the ids of the messages with its question's buttons, in case it is asked again. */
+  private readonly formsByAnswer = new RecentMap<string, string[]>(MAX_OPEN_QUESTIONS);
   private ended = false;
 
   constructor(
@@ -33,14 +36,18 @@ export class OpenQuestions {
     const timeout = secondsIn(prompt.options, 'timeout') ?? DEFAULT_WAIT_SECONDS;
     const account = this.accounts.named(origin.account);
     if (this.ended) return Promise.resolve(undefined);
+    const forms = (prompt.repeats && this.formsByAnswer.get(keyOf(account.name, origin.id))) || [];
     const delivery =
-      prompt.question === null ? Promise.resolve() : this.messaging.reply(origin, prompt).delivery;
+      prompt.question === null ? Promise.resolve([]) : this.messaging.reply(origin, prompt).delivery;
     return new Promise((resolve) => {
       let cancelTimer: (() => void) | undefined;
       const finish = (answer?: Envelope): void => {
         unregister();
         cancelTimer?.();
         this.open.delete(giveUp);
+        if (answer && forms.length > 0) {
+          this.formsByAnswer.set(keyOf(account.name, unpackDetails(answer.details).id), forms);
+        }
         resolve(answer);
       };
       const giveUp = (): void => finish();
@@ -49,6 +56,8 @@ export class OpenQuestions {
         sender: account.fold(sender.id),
         chat: account.fold(chat.id),
         thread: account.capabilities.threaded ? origin.id : undefined,
+        // A module that has sent a form of its own waits for the press by asking without a question.
+        acceptsPress: ({ form, isChoice }) => (isChoice ? forms.includes(form) : prompt.question === null),
         answer: finish,
       });
       this.open.add(giveUp);
@@ -56,7 +65,13 @@ export class OpenQuestions {
         if (this.open.has(giveUp)) cancelTimer = this.clock.after(timeout * 1000, giveUp);
       };
       // Only a refusal proves that the question did not arrive. After any other error, an answer may come.
-      delivery.then(startTimer, (error) => (error instanceof RefusedError ? giveUp() : startTimer()));
+      delivery.then(
+        (receipts) => {
+          if (prompt.buttons) forms.push(...receipts.flatMap(({ id }) => id ?? []));
+          startTimer();
+        },
+        (error) => (error instanceof RefusedError ? giveUp() : startTimer()),
+      );
     });
   }
 

@@ -61,6 +61,11 @@ export interface Adapter {
   /** Only a reply (`replyTo`) within the same thread answers a question. */
   readonly threaded?: boolean;
 
+  /** Starts what outlasts the links, such as a listening port, before the first attempt. May throw `SetupError`. */
+  start?(): Promise<void>;
+  /** Ends what `start` began, when the daemon stops. */
+  stop?(): void;
+
   /**
    * Makes one attempt, and resolves once logged in; the daemon then emits `ready`. The shared loop does all
    * retrying. Whatever the attempt starts must end when `link.signal` aborts.
@@ -144,6 +149,8 @@ export interface Inbound {
   attachments?: Attachment[];
   /** The message that this one replies to, with an id as in `Inbound.id` and `Receipt.id`. */
   replyTo?: { id: string; toBot: boolean };
+  /** Set if the message is the press of a button. It runs no command, and answers only its own form's question. */
+  press?: ButtonPress;
   /** Comes back as `Outgoing.inReplyTo.context`: whatever a reply needs to know of its parent. */
   replyContext?: Json;
   /** Fetched after a gap instead of arriving live. */
@@ -153,6 +160,13 @@ export interface Inbound {
    * It runs no command, answers no question and stays out of the history.
    */
   onRequest?: string;
+}
+
+export interface ButtonPress {
+  /** The id of the message that has the button, as in `Receipt.id`. */
+  form: string;
+  /** The button is one of `Outgoing.choices`, and not part of a form that a module built itself. */
+  isChoice: boolean;
 }
 
 export interface Outgoing {

@@ -61,6 +61,8 @@ function readFile(given: Record<string, unknown>): OutgoingFile {
     name: clean(given.name) || 'file',
     mime: /^[\w.+-]+\/[\w.+-]+$/.test(mime) ? mime : 'application/octet-stream',
     base64: asString(given.base64),
+    ...(Number.isFinite(given.duration) &&
+      Number(given.duration) > 0 && { duration: Number(given.duration) }),
     ...(typeof given.description === 'string' && { description: clean(given.description) }),
   };
 }

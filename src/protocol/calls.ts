@@ -56,6 +56,8 @@ export interface Prompt {
   buttons?: string[];
   /** Text that is added to the question on a network without buttons. */
   withoutButtons?: string;
+  /** The question is asked again after an answer that was not understood, so its first buttons still count. */
+  repeats?: boolean;
 }
 
 /** A network's API gives either a value, or the id of a list to read with `nextItem`. */

@@ -1,3 +1,4 @@
+import type { ButtonPress, Inbound } from '../networks/adapter.js';
 import type { Envelope } from '../protocol/envelope.js';
 
 /** A module's wait for one person's next message. */
@@ -8,6 +9,8 @@ export interface Question {
   /** On a network with threads, the id of the message that led to the question. An answer must reply to that
    * message, or to one of the bot's replies to it. */
   thread?: string;
+  /** Whether the press of that button answers this question. */
+  acceptsPress(press: ButtonPress): boolean;
   answer(envelope: Envelope): void;
 }
 
@@ -46,9 +49,16 @@ export class Questions {
   }
 
   /** `sender` and `chat` are case-folded ids. */
-  find(account: string, sender: string, chat: string, replyTo?: string): Question | undefined {
+  find(
+    account: string,
+    sender: string,
+    chat: string,
+    frame: Pick<Inbound, 'replyTo' | 'press'>,
+  ): Question | undefined {
     if (this.open.size === 0) return undefined;
+    const replyTo = frame.replyTo?.id;
     return this.open.get(keyOf(account, sender))?.find((question) => {
+      if (frame.press && !question.acceptsPress(frame.press)) return false;
       if (question.thread === undefined) return question.chat === chat;
       return replyTo !== undefined && [replyTo, this.parentOf(account, replyTo)].includes(question.thread);
     });

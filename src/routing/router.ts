@@ -102,9 +102,10 @@ export class Router {
     if (this.isPaused(account, frame)) return;
     const isMessage = frame.kind === 'message';
     const question = isMessage
-      ? this.questions.find(account.name, account.fold(sender.id), account.fold(chat.id), frame.replyTo?.id)
+      ? this.questions.find(account.name, account.fold(sender.id), account.fold(chat.id), frame)
       : undefined;
-    const claimed = question !== undefined || (isMessage && this.routeCommand(account, frame));
+    const claimed =
+      question !== undefined || (isMessage && !frame.press && this.routeCommand(account, frame));
     const envelope = (): Envelope => this.envelopeOf(account, frame, claimed);
     const key = chatKey(account, chat.id);
     // The frame's `json` is about as large as its `raw`.

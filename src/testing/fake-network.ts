@@ -2,10 +2,10 @@ import * as z from 'zod';
 import { REQUESTED_KINDS, type Kind } from '../api/chat.js';
 import type { NetworkName } from '../api/message.js';
 import { spellOutLinks, textOf } from '../api/spans.js';
-import type { Adapter, AdapterContext, Network, Outgoing, Part } from '../networks/adapter.js';
+import type { Adapter, AdapterContext, ButtonPress, Network, Outgoing, Part } from '../networks/adapter.js';
 import { likenesses, type Likeness } from '../networks/likenesses.js';
 import type { Json } from '../util/json.js';
-import type { Frame, SentMessage, TestOptions } from './types.js';
+import type { Frame, SayOptions, SentMessage, TestOptions } from './types.js';
 
 const BOT = 'Bot';
 const DEFAULT_SENDER = 'Ada';
@@ -55,7 +55,23 @@ export class FakeNetwork implements Network {
     };
   }
 
-  deliver(frame: Frame): void {
+  /** Presses a button of the message `how.replyTo`, or else of the latest message that has it. */
+  press(label: string, how: SayOptions = {}): void {
+    const form = this.sent.findLast(
+      ({ id, buttons }) => buttons?.includes(label) && id === (how.replyTo ?? id),
+    );
+    if (!form?.to)
+      throw new Error(
+        `The bot has sent no such message with a button "${label}". Only some networks have buttons.`,
+      );
+    const place = 'room' in form.to ? { room: form.to.room } : { from: form.to.user };
+    this.deliver(
+      { ...place, ...how, kind: 'message', text: label, replyTo: form.id },
+      { form: form.id, isChoice: true },
+    );
+  }
+
+  deliver(frame: Frame, press?: ButtonPress): void {
     const { kind, room, text = '', id = this.newId(), mention, replyTo, attachments } = frame;
     const isSaid = kind === 'message' || kind === 'post';
     const from = frame.from ?? (isSaid ? DEFAULT_SENDER : undefined);
@@ -83,6 +99,7 @@ export class FakeNetwork implements Network {
       sender,
       chat,
       attachments,
+      press,
       mentioned: mention,
       addressed: mention,
       replyTo:

@@ -63,6 +63,7 @@ export async function testModule(path: string | URL, options: TestOptions = {}):
     home: harness.home,
     say,
     receive,
+    press: (label, how) => step(() => harness.network.press(label, how)),
     shouldReply: (text, expected, how) => expectReplies(text, [expected].flat(), how),
     shouldNotReply: (text, how) => expectReplies(text, [], how),
     advance: (time) => step(() => harness.advance(millisecondsIn(time))),

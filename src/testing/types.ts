@@ -115,6 +115,14 @@ export interface TestBot {
   shouldNotReply(text: string, options?: SayOptions): Promise<void>;
 
   /**
+   * Like `say`, but presses a button of `confirm` or `choose`: in the latest message that has it, or in `replyTo`.
+   *
+   * @example
+   * const replies = await bot.press('Yes');
+   */
+  press(label: string, options?: SayOptions): Promise<string[]>;
+
+  /**
    * Like `say`, for any kind of frame.
    *
    * @example

@@ -41,7 +41,7 @@ export function createConversation({ link, tasks, sending }: ThreadParts): Conve
       const text = answer.text.trim();
       const value = parse(text) ?? parse(text.replace(/[.!)]{1,5}$/, ''));
       if (value !== undefined || tries === MAX_TRIES) return value;
-      answer = await ask(answer, { question: retryQuestion, options: prompt.options });
+      answer = await ask(answer, { question: retryQuestion, options: prompt.options, repeats: true });
     }
     return undefined;
   }
@@ -79,6 +79,7 @@ export function createConversation({ link, tasks, sending }: ThreadParts): Conve
       const withoutButtons = list.map((choice, index) => `\n${index + 1}. ${choice}`).join('');
       // A choice's own text comes first: pressing a button labelled "2" must not give the second choice.
       const parse = (text: string): (typeof list)[number] | undefined =>
+        list.find((choice) => choice.trim() === text) ??
         list.find((choice) => choice.trim().toLowerCase() === text.toLowerCase()) ??
         (/^\d+$/.test(text) ? list[Number(text) - 1] : undefined);
       const retryQuestion = `Please answer with a number from 1 to ${list.length}.`;
