@@ -65,6 +65,13 @@ export async function build() {
       ),
       loader: { '.html': 'copy', '.svg': 'copy' },
     }),
+    // gRPC schemas are read at run time, from the folder of the bundle.
+    esbuild.build({
+      entryPoints: ['src/**/*.proto'],
+      loader: { '.proto': 'copy' },
+      entryNames: '[name]',
+      outdir: 'dist',
+    }),
     writeSchemas('dist/schemas'),
   ]);
   chmodSync('dist/bot.js', 0o755);

@@ -7,31 +7,31 @@ import { asRecord, asString, type Json } from '../../util/json.js';
 import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { createApi } from './api.js';
-import { Composer, locationOf, toPart, withUpload, type Payload } from './compose.js';
+import { Composer, toPart, type Payload } from './compose.js';
 import { Connection } from './connection.js';
 import type { Credentials } from './credentials.js';
 import { Files } from './files.js';
-import { messageId, seqIn } from './ids.js';
 import { Login } from './login.js';
+import { ChatOpener } from './plugin/chat-opener.js';
 import type { TinodeAnswer } from './protocol.js';
+import { receiptOf } from './receipts.js';
+import { withContent, withUpload } from './render.js';
 import { perform, type Request } from './requests.js';
-import { retryDelayMs } from './retry.js';
+import { isPermanent, retryDelayMs } from './retry.js';
 
 /** Apps show "typing" for a few seconds after each note. */
 const TYPING_INTERVAL_MS = 3000;
-const UPLOAD_TRIES = 3;
 
 /** A request with a password in it. It stays in memory, and the outbox holds only its key. */
 type SecretRequest = { payload: Payload; answer?: TinodeAnswer };
 
 export class TinodeAdapter implements Adapter {
-  readonly catchesUp = true;
-  readonly hasButtons = true;
-
   private readonly login: Login;
   private readonly files: Files;
   private readonly secrets = new Map<string, SecretRequest>();
+  private readonly chatOpener?: ChatOpener;
   private latest?: Connection;
+  private stopPlugin?: () => void;
 
   constructor(
     credentials: Credentials,
@@ -39,10 +39,28 @@ export class TinodeAdapter implements Adapter {
   ) {
     this.login = new Login(credentials, context);
     this.files = new Files(this.login, context.clock);
+    if (credentials.plugin?.open_chats) this.chatOpener = new ChatOpener(context);
+  }
+
+  async start(): Promise<void> {
+    const { plugin, url } = this.login.credentials;
+    if (!plugin) return;
+    const { servePlugin } = await import('./plugin/server.js');
+    const options = { address: plugin.listen, tinodeUrl: url, log: this.context.log };
+    this.stopPlugin = await servePlugin(options, (event) => {
+      if (event.code === 'plugin.account' && event.json.action === 'create')
+        this.chatOpener?.add(event.json.user_id);
+      this.context.receive(event);
+    });
+  }
+
+  stop(): void {
+    this.stopPlugin?.();
   }
 
   async connect(link: Link): Promise<void> {
     this.latest = await Connection.open(this.login, link, this.context);
+    this.chatOpener?.useConnection(this.latest);
   }
 
   compose(message: Outgoing): Part[] {
@@ -53,19 +71,20 @@ export class TinodeAdapter implements Adapter {
     return toPart(this.composer().raw(code, json));
   }
 
-  composeEdit(receipts: Receipt[], replacement: Outgoing): Part[] {
-    return this.composer().edit(receipts, replacement).map(toPart);
+  composeEdit(receipts: Receipt[], replacement: Outgoing, edited?: Receipt[]): Part[] {
+    return this.composer().edit(receipts, replacement, edited).map(toPart);
   }
 
-  composeDelete(receipts: Receipt[]): Part[] {
-    const locations = receipts.map(locationOf);
-    const seqs = locations.map(({ seq }) => seq);
-    return locations[0] ? [toPart(this.composer().deletion(locations[0].topic, seqs))] : [];
+  composeDelete(receipts: Receipt[], edited?: Receipt[]): Part[] {
+    return this.composer().deleteSent(receipts, edited).map(toPart);
   }
 
   async transmit(stored: Json, attempt: Attempt): Promise<Receipt> {
     const key = asString(asRecord(stored).secret);
-    if (!key) return receiptOf(stored as Payload, await this.deliver(stored as Payload, attempt));
+    if (!key) {
+      const payload = stored as Payload;
+      return receiptOf(payload, await this.deliver(payload, attempt), payload.earlierEdits);
+    }
     const secret = this.secrets.get(key);
     if (!secret) throw new RefusedError('A request with a password in it is not kept over a restart.');
     secret.answer = await this.deliver(secret.payload, attempt);
@@ -123,36 +142,32 @@ export class TinodeAdapter implements Adapter {
 
   private async deliver(payload: Payload, attempt: Attempt): Promise<TinodeAnswer> {
     const connection = this.connection();
-    const request = await this.uploadFor(payload, connection.scope.session.link, attempt);
+    const request = await this.prepare(payload, connection.scope.session.link, attempt);
     this.files.checkUploaded(request.extra?.attachments ?? []);
     try {
-      return await perform(connection, request);
+      return await perform(connection, this.files.withPictureListed(request));
     } catch (error) {
-      // A busy or locked topic says nothing about the others.
+      // Only this chat waits, since one busy or locked topic says nothing about the others.
       throw error instanceof RetryError
         ? new RetryError(error.message, retryDelayMs(attempt.number), 'chat')
         : error;
     }
   }
 
-  private async uploadFor({ file, ...request }: Payload, link: Link, attempt: Attempt): Promise<Request> {
+  /** Renders the payload's content, and uploads its file. */
+  private async prepare(payload: Payload, link: Link, attempt: Attempt): Promise<Request> {
+    const { draft } = payload;
+    const request = draft ? withContent(payload, draft) : payload;
+    const file = draft?.inline ? undefined : (draft ?? payload).file;
     if (!file) return request;
     try {
       const bytes = Buffer.from(file.base64, 'base64');
       return withUpload(request, await this.files.upload({ ...file, bytes }, link));
     } catch (error) {
-      if (error instanceof FatalError || (error instanceof RefusedError && (error.status ?? 0) < 500))
-        throw error;
+      if (error instanceof FatalError || isPermanent(error)) throw error;
+      // Nobody sees an upload until a message refers to it, so it is tried for as long as the message lives.
       const message = `Could not upload "${file.name}": ${messageOf(error)}`;
-      if (attempt.number >= UPLOAD_TRIES && !link.signal.aborted) throw new RefusedError(message);
       throw new RetryError(message, retryDelayMs(attempt.number), 'chat');
     }
   }
-}
-
-/** An edit is a message with a `seq` of its own, but goes by the id of the one that it replaces. */
-function receiptOf({ code, json }: Payload, answer: TinodeAnswer): Receipt {
-  const seq =
-    code === 'pub' ? (seqIn(asRecord(json.head).replace) ?? seqIn(answer.ctrl?.params?.seq)) : undefined;
-  return { ...(seq && { id: messageId(asString(json.topic), seq) }), data: answer as Json };
 }

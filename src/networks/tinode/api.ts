@@ -7,12 +7,12 @@ import type { Connection } from './connection.js';
 import { buildDrafty } from './drafty/build.js';
 import { parseDrafty } from './drafty/parse.js';
 import type { Files } from './files.js';
-import { isChat } from './ids.js';
 import { basicSecret } from './login.js';
 import type { TinodeAnswer, TinodeMeta, TinodeRange, TinodeSubscription } from './protocol.js';
 import type { TinodeApi } from './public-types.js';
 import { perform } from './requests.js';
 import { MAX_PAGE_MESSAGES, type Body } from './session.js';
+import { listChatsInFull, readProfile } from './subscriptions.js';
 
 /** What the API needs of the adapter, for one module. */
 export interface ApiHost {
@@ -58,7 +58,7 @@ function readingApi(host: ApiHost): ReadingApi {
       limit: range.limit ?? MAX_PAGE_MESSAGES,
     })) {
       messages.push({ ...message, text: reader.contentOf(message).text });
-      // A thousand long messages would otherwise hold up every chat.
+      // Parsing a thousand long messages without a break would block the event loop.
       await nextTurn();
     }
     return messages;
@@ -68,12 +68,12 @@ function readingApi(host: ApiHost): ReadingApi {
     history: async (topic, range) => read(topic, checked('range', range)),
     message: async (topic, seq) => (await read(topic, { since: checked('seq', seq), before: seq + 1 }))[0],
     async profile(id = 'me') {
-      const { me } = host.connection().scope;
+      const { me, session } = host.connection().scope;
       const topic = id === me.id ? 'me' : checked('topic', id);
-      return named(topic === 'me' ? me.id : topic, (await get(topic, 'desc')).desc);
+      return named(topic === 'me' ? me.id : topic, await readProfile(session, topic));
     },
     members: async (topic) => listed(await get(checked('chat', topic), 'sub')),
-    chats: async () => listed(await get('me', 'sub')).filter(({ id }) => isChat(id)),
+    chats: async () => listed({ topic: 'me', sub: await listChatsInFull(host.connection().scope.session) }),
     tags: async (topic = 'me') => (await get(checked('topic', topic), 'tags')).tags ?? [],
     credentials: async () => (await get('me', 'cred')).cred ?? [],
     find: async (query) => listed(await host.connection().find(checked('query', query))),
@@ -105,6 +105,12 @@ function changingApi(host: ApiHost): Omit<TinodeApi, keyof ReadingApi | keyof Co
   }
   const change = async (code: string, json: Body): Promise<void> => void (await request(code, json));
 
+  /** The server takes the topic `new` as a request for a group, and `nch` as one for a channel. */
+  async function create(topic: 'new' | 'nch', details: unknown): Promise<string> {
+    const { tags, ...desc } = checked('group', details);
+    return asString((await request('sub', { topic, set: { desc, tags } })).ctrl?.topic);
+  }
+
   return {
     request,
     setDescription: async (topic, details) =>
@@ -122,18 +128,20 @@ function changingApi(host: ApiHost): Omit<TinodeApi, keyof ReadingApi | keyof Co
       change('del', { topic: checked('chat', topic), what: 'sub', user: checked('user', user) }),
     join: async (topic) => change('sub', { topic: checked('chat', topic) }),
     leave: async (topic) => change('leave', { topic: checked('chat', topic), unsub: true }),
-    async createGroup(group) {
-      const { tags, ...desc } = checked('group', group);
-      return asString((await request('sub', { topic: 'new', set: { desc, tags } })).ctrl?.topic);
+    createGroup: (details) => create('new', details),
+    createChannel: (details) => create('nch', details),
+    async deleteTopic(topic) {
+      // For any member but the owner, the server would answer 200 and only end the membership.
+      const json = { topic: checked('chat', topic), what: 'topic', hard: true };
+      await host.send([{ code: 'del', json, ownerOnly: true }]);
     },
-    deleteTopic: async (topic) => change('del', { topic: checked('chat', topic), what: 'topic', hard: true }),
     async deleteMessages(topic, seqs) {
-      await host.send([host.composer.deletion(checked('chat', topic), checked('seqs', seqs))]);
+      await host.send(host.composer.deletion(checked('chat', topic), checked('seqs', seqs)));
     },
     async createAccount(account) {
-      const { username, password, tags, ...desc } = checked('account', account);
+      const { username, password, tags, cred, ...desc } = checked('account', account);
       const secret = basicSecret(username, password);
-      const { ctrl } = await request('acc', { user: 'new', scheme: 'basic', secret, desc, tags });
+      const { ctrl } = await request('acc', { user: 'new', scheme: 'basic', secret, desc, tags, cred });
       return asString(ctrl?.params?.user);
     },
     deleteAccount: async (user) => change('del', { what: 'user', user: checked('user', user), hard: true }),

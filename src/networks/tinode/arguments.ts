@@ -2,6 +2,7 @@
 import { isUint8Array } from 'node:util/types';
 import * as z from 'zod';
 import { RefusedError } from '../../util/errors.js';
+import { isRecord } from '../../util/json.js';
 import type { DraftyElement, DraftyNode } from './drafty/types.js';
 import { isUser, isWellFormed } from './ids.js';
 
@@ -13,6 +14,8 @@ const seq = z.int().min(1);
 const chat = z.string().refine(isWellFormed, 'must be a chat.id: "grp…", or a user\'s "usr…"');
 const user = z.string().refine((id) => isWellFormed(id) && isUser(id), 'must be a user id: "usr…"');
 const mode = z.string().regex(/^(N|[JRWPASDO]+)$/, 'must be letters from JRWPASDO, or N for none');
+const counter = z.int().min(0).nullish();
+const seqRanges = z.array(z.object({ low: z.int().min(0).default(0), hi: z.int().min(0).optional() }));
 const tags = z.array(z.string());
 const details = z.strictObject({
   public: record.optional(),
@@ -23,7 +26,8 @@ const details = z.strictObject({
 const node: z.ZodType<DraftyNode> = z.lazy(() => z.union([z.string(), element]));
 const element: z.ZodType<DraftyElement> = z.strictObject({
   type: z.string().min(1),
-  data: record.optional(),
+  // Not copied, so that `buildDrafty` can tell when many elements share one entity.
+  data: z.custom<Record<string, unknown>>(isRecord, 'must be an object').optional(),
   children: z.array(node),
 });
 
@@ -36,6 +40,11 @@ const SCHEMAS = {
   details,
   topic: z.string().refine((id) => id === 'me' || isWellFormed(id), 'must be "me", "grp…" or "usr…"'),
   seqs: z.array(seq).min(1),
+  delseq: seqRanges,
+  data: z
+    .object({ since: counter, before: counter, limit: counter, ranges: seqRanges.nullish() })
+    .nullish()
+    .transform((query) => query ?? {}),
   query: z.string().min(1),
   range: z
     .strictObject({
@@ -48,6 +57,16 @@ const SCHEMAS = {
   account: details.extend({
     username: z.string().regex(/^[^:]+$/, 'must be a name without a colon'),
     password: z.string().min(1),
+    cred: z
+      .array(
+        z.strictObject({
+          meth: z.string().min(1),
+          val: z.string().min(1),
+          resp: z.string().optional(),
+          params: record.optional(),
+        }),
+      )
+      .optional(),
     tags: tags.optional(),
   }),
   file: z.object({

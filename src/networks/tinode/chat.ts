@@ -1,7 +1,7 @@
 import { messageOf, RefusedError } from '../../util/errors.js';
 import type { Cursor } from './cursors.js';
 import { Feed } from './feed.js';
-import { isGroup } from './ids.js';
+import { canKick, isGroup } from './ids.js';
 import type { MessageReader } from './messages.js';
 import type { TinodeAccess, TinodeDescription, TinodeSubscription } from './protocol.js';
 import { retryInBackground } from './retry.js';
@@ -10,8 +10,8 @@ import type { ConnectionScope } from './scope.js';
 import { hasStatus } from './session.js';
 import { coalesce } from './semaphore.js';
 
-/** Permissions that the bot takes up when it is given them. Ownership is for a module to accept. */
-const ACCEPTED_PERMISSIONS = [...'RWASD'];
+/** The permissions that the bot accepts when it is given them. Ownership is for a module to accept. */
+const ACCEPTED_PERMISSIONS = [...'RWPASD'];
 
 export const notAMember = (topic: string): RefusedError =>
   new RefusedError(
@@ -19,12 +19,13 @@ export const notAMember = (topic: string): RefusedError =>
     403,
   );
 
-/** A topic that the bot is a member of, for as long as both the membership and the link last. */
+/** A topic that the bot is a member of. The object lasts until the socket is detached from the topic. */
 export class Chat {
   readonly feed: Feed;
   readonly roster = new Roster();
   /** The bot's own permissions, once known. */
   mode?: string;
+  isAttached = false;
   /** The lowest `seq` that the server has announced, which it does only to members. */
   private firstAnnounced = Infinity;
   private attaching?: Promise<void>;
@@ -44,14 +45,10 @@ export class Chat {
   /** Attaches this socket unless it is attached, and starts the feed. */
   attach(): Promise<void> {
     this.attaching ??= this.subscribe().catch((error: unknown) => {
-      this.markDetached();
+      this.attaching = undefined;
       throw error;
     });
     return this.attaching;
-  }
-
-  markDetached(): void {
-    this.attaching = undefined;
   }
 
   announce(seq: number): void {
@@ -62,7 +59,7 @@ export class Chat {
     this.ending.abort();
   }
 
-  /** Permissions have changed: reads them again, in the background. */
+  /** Reads the permissions again, in the background. */
   reread(): void {
     void this.rereadOnce();
   }
@@ -77,17 +74,18 @@ export class Chat {
   /** Reads the name, the members and the bot's permissions, and catches up. */
   private async describe(): Promise<void> {
     const { session, names, me } = this.scope;
-    const { desc = {} } = await session.get(this.topic, 'desc');
-    names.learn(this.topic, { public: {}, ...desc });
+    let { desc = {} } = await session.get(this.topic, 'desc');
+    let memberSince = 0;
+    if (isGroup(this.topic)) {
+      names.learn(this.topic, { public: {}, ...desc });
+      const members = await this.loadMembers();
+      memberSince = Date.parse(members.find(({ user }) => user === me.id)?.updated ?? '') || 0;
+      if (await this.acceptPermissions(desc.acs)) desc = (await session.get(this.topic, 'desc')).desc ?? {};
+    }
     this.mode = desc.acs?.mode;
-    const members = isGroup(this.topic) ? await this.loadMembers() : [];
-    if (isGroup(this.topic)) await this.acceptPermissions(desc.acs);
     // Without R the server hides `seq`, and the topic would look empty.
     if (this.mode?.includes('R') === false) return;
-    if (!this.feed.started) {
-      const invitedAt = Date.parse(members.find(({ user }) => user === me.id)?.updated ?? '') || 0;
-      this.feed.start(await this.findStart(desc, invitedAt));
-    }
+    if (!this.feed.started) await this.startFeed(desc, memberSince);
     this.feed.expect(desc.seq ?? 0);
   }
 
@@ -98,11 +96,12 @@ export class Chat {
     };
     const { ctrl } = await session.request('sub', { topic: this.topic }, { check });
     if (this.signal.aborted && ctrl?.params?.acs) {
-      // A kick crossed the request on its way, which has therefore joined the group anew.
+      // The bot was kicked while the request was on its way, so the request has joined the group again.
       await session.request('leave', { topic: this.topic, unsub: true });
     }
     check();
     await this.describe();
+    this.isAttached = true;
   }
 
   private async loadMembers(): Promise<TinodeSubscription[]> {
@@ -116,29 +115,41 @@ export class Chat {
     return sub;
   }
 
-  /** A permission is in force only when it is both given and wanted. */
-  private async acceptPermissions({ want, given }: TinodeAccess = {}): Promise<void> {
-    if (!want || !given) return;
+  /** A permission is in force only when it is both given and wanted. Returns whether the bot gained any. */
+  private async acceptPermissions({ want, given }: TinodeAccess = {}): Promise<boolean> {
+    if (!want || !given) return false;
     const offered = ACCEPTED_PERMISSIONS.filter((letter) => given.includes(letter) && !want.includes(letter));
-    if (offered.length === 0) return;
+    if (offered.length === 0) return false;
     try {
       await this.scope.session.request('set', { topic: this.topic, sub: { mode: want + offered.join('') } });
-      this.mode = (this.mode ?? '') + offered.join('');
+      return true;
     } catch (error) {
       this.scope.context.log.warn(`Could not accept new permissions in ${this.topic}: ${messageOf(error)}`);
+      return false;
     }
   }
 
-  /** The last message that is not to be answered. */
-  private async findStart({ seq = 0, created = '' }: TinodeDescription, invitedAt: number): Promise<Cursor> {
+  private async startFeed(desc: TinodeDescription, memberSince: number): Promise<void> {
+    const { seq, time } = await this.findStart(desc, memberSince);
+    if (!canKick(this.topic)) return this.feed.start({ seq, time });
+    // These two leave the traces that `wasInvitedAgain` looks for.
+    this.feed.start({ seq, time, ...(seq === 0 && { given: desc.acs?.given }) });
+    if (seq > 0 && !desc.read && !this.signal.aborted) {
+      this.scope.session.note({ topic: this.topic, what: 'read', seq });
+    }
+  }
+
+  /** Finds the last message that is not to be answered. */
+  private async findStart(desc: TinodeDescription, memberSince: number): Promise<Cursor> {
     const { cursors, session } = this.scope;
+    const { seq = 0 } = desc;
     const stored = cursors.get(this.topic);
-    const createdAt = Date.parse(created) || 0;
+    const createdAt = Date.parse(desc.created ?? '') || 0;
     // A private chat that was deleted and begun again counts from 1 again, under the same name.
     const isSameTopic = stored && stored.seq <= seq && createdAt <= stored.time;
-    if (isSameTopic && !stored.interrupted) return stored;
+    if (isSameTopic && !stored.interrupted && !this.wasInvitedAgain(stored, desc, memberSince)) return stored;
 
-    const cutoff = Math.max(cursors.firstRun - 1, stored?.time ?? 0, invitedAt);
+    const cutoff = Math.max(cursors.firstRun - 1, stored?.time ?? 0, memberSince);
     const time = Math.max(cutoff, createdAt);
     if (this.joinedNow) return { seq, time };
     const before = Math.min(seq + 1, this.firstAnnounced);
@@ -146,5 +157,19 @@ export class Chat {
       if (Date.parse(message.ts) <= cutoff) return { seq: message.seq, time };
     }
     return { seq: 0, time };
+  }
+
+  /**
+   * Whether the bot was kicked and invited again while it was offline. The server keeps no record of that, but an
+   * invitation resets `read` and `recv`. In a group that had no messages they were 0 anyway, so there a membership
+   * counts as new if it was updated although its permissions are the same.
+   */
+  private wasInvitedAgain(
+    stored: Cursor,
+    { read, recv, acs }: TinodeDescription,
+    memberSince: number,
+  ): boolean {
+    if (!canKick(this.topic) || read || recv || memberSince <= stored.time) return false;
+    return stored.given === undefined || stored.given === acs?.given;
   }
 }

@@ -4,23 +4,28 @@ import type { MessageReader } from './messages.js';
 import type { TinodeSubscription } from './protocol.js';
 import { retryInBackground } from './retry.js';
 import type { ConnectionScope } from './scope.js';
+import { Semaphore } from './semaphore.js';
 import { hasStatus } from './session.js';
-import { coalesce, Semaphore } from './semaphore.js';
+import { findSubscription, listSubscriptions } from './subscriptions.js';
 
-/** Leaves room on the socket for replies while a long list of chats is attached. */
+/** Only a few chats are attached at once, so that replies need not wait behind a long list of them. */
 const MAX_ATTACHING = 4;
 
+/** A ban leaves the subscription in place, without the permission J. */
+const isBanned = ({ acs }: TinodeSubscription): boolean => acs?.mode?.includes('J') === false;
+
 /**
- * Which chats the bot is in. Attaching and joining are the same request, so that attaching to an open group after
- * a kick would rejoin it. Hence a group is attached only on the word of the server's own list.
+ * The chats that the bot is in. Attaching and joining are the same request, so attaching to an open group after a
+ * kick would rejoin it. A group is therefore attached only when the server has said that the bot is a member.
  */
 export class Chats {
   private readonly chats = new Map<string, Chat>();
   private readonly attaching = new Semaphore(MAX_ATTACHING);
-  /** Chats joined or left since the list was asked for, on which it may be out of date. */
-  private readonly changed = new Set<string>();
-  /** Chats whose attaching is being seen to in the background. */
   private readonly attachingInBackground = new WeakSet<Chat>();
+  /** The lookups in flight. One that is taken out of this map is out of date, and its answer is ignored. */
+  private readonly lookups = new Map<string, Promise<void>>();
+  /** The list may still show these chats, since it was asked for before the bot left them. */
+  private leftWhileListing?: Set<string>;
 
   constructor(
     private readonly scope: ConnectionScope,
@@ -33,34 +38,60 @@ export class Chats {
     return this.chats.get(topic);
   }
 
-  /** Reads the list afresh, and begins attaching to what is new in it. */
-  readonly refresh = coalesce(async () => {
-    this.changed.clear();
-    this.adoptList((await this.scope.session.get('me', 'sub')).sub ?? []);
-  });
+  /** Lists the bot's chats after the login, and starts attaching to them: first to those with unread messages. */
+  async load(): Promise<void> {
+    const { cursors, names, session } = this.scope;
+    const left = (this.leftWhileListing = new Set());
+    const subscriptions = await listSubscriptions(session);
+    this.leftWhileListing = undefined;
 
-  /** The server has said something on `me` that suggests a new chat, or one that this socket is not attached to. */
-  async onActivity(topic: string, seq?: number): Promise<void> {
-    const { context, session } = this.scope;
-    // Nobody is kicked from a private chat, so a message in one is proof enough.
-    if (isUser(topic) && seq !== undefined) this.add(topic);
-    if (!this.chats.has(topic)) {
-      await retryInBackground(context, session.link.signal, 'list the chats', this.refresh);
+    const listed = new Map<string, TinodeSubscription>();
+    for (const subscription of subscriptions) {
+      const { topic = '' } = subscription;
+      if (isChat(topic) && !isBanned(subscription) && !left.has(topic)) listed.set(topic, subscription);
     }
-    const chat = this.chats.get(topic);
+    for (const topic of this.chats.keys()) listed.set(topic, {});
+    cursors.listed(listed);
+
+    const quiet: string[] = [];
+    for (const [topic, subscription] of listed) {
+      names.learn(topic, subscription);
+      if ((subscription.seq ?? 0) > (cursors.get(topic)?.seq ?? 0)) this.attachInBackground(this.add(topic));
+      else quiet.push(topic);
+    }
+    for (const topic of quiet) this.attachInBackground(this.add(topic));
+  }
+
+  /** The server has announced a message on `me`, which it does only for a chat that this socket is not attached to. */
+  async onMessageAnnounced(topic: string, seq?: number): Promise<void> {
+    // Nobody is kicked from a private chat, so attaching to one is always safe.
+    if (isUser(topic)) this.add(topic);
+    else if (!this.chats.has(topic)) await this.lookUpInBackground(topic);
+    const chat = this.markDetached(topic);
     if (!chat) return;
     if (seq !== undefined) chat.announce(seq);
     this.attachInBackground(chat);
   }
 
-  /** The chat, attached. `mayOpen` allows starting a private chat. */
+  /** The bot's permissions have changed. The frame does not say whether that is an invitation, a ban or neither. */
+  onPermissionsChanged(topic: string): void {
+    const chat = this.chats.get(topic);
+    if (chat && isGroup(topic)) return chat.reread();
+    // The other side may have deleted a private chat and begun it again, which detaches this socket without a frame.
+    const replacement = this.markDetached(topic);
+    if (replacement) return this.attachInBackground(replacement);
+    this.lookups.delete(topic);
+    void this.lookUpInBackground(topic);
+  }
+
+  /** Returns the chat once it is attached. `mayOpen` allows starting a private chat. */
   async attached(topic: string, mayOpen = false): Promise<Chat> {
     if (!this.chats.has(topic) && mayOpen && isUser(topic)) {
       await this.scope.session.request('sub', { topic });
       this.add(topic);
     }
-    // An invitation may be newer than the list.
-    if (!this.chats.has(topic)) await this.refresh();
+    // The frame that announces an invitation may not have arrived yet.
+    if (!this.chats.has(topic)) await this.lookUp(topic);
     const chat = this.chats.get(topic);
     if (!chat) throw notAMember(topic);
     await chat.attach();
@@ -69,58 +100,72 @@ export class Chats {
 
   /** A module's own `sub` has succeeded. */
   async joined(topic: string): Promise<void> {
+    if (isUser(topic)) this.markDetached(topic);
+    this.scope.cursors.joined(topic);
     await this.add(topic, isGroup(topic)).attach();
   }
 
-  /** The server says that this socket is not attached, which may be the first sign of a kick. */
-  async lost(topic: string): Promise<void> {
-    await this.refresh();
-    const chat = this.chats.get(topic);
-    chat?.markDetached();
+  /** The server says that this socket is not attached. Attaches again, unless that was the first sign of a kick. */
+  async reattach(topic: string): Promise<void> {
+    await this.lookUp(topic);
+    const chat = this.markDetached(topic);
     if (chat) this.attachInBackground(chat);
+  }
+
+  /** Replaces an attached chat by a new one, which finds its position afresh: the topic may have been recreated. */
+  markDetached(topic: string): Chat | undefined {
+    const chat = this.chats.get(topic);
+    if (!chat?.isAttached) return chat;
+    chat.end();
+    this.chats.delete(topic);
+    return this.add(topic);
   }
 
   /** The membership has ended. */
   remove(topic: string): void {
-    this.changed.add(topic);
-    this.chats.get(topic)?.end();
-    if (this.chats.delete(topic)) this.scope.context.log.info(`The bot is no longer in ${topic}.`);
+    const chat = this.chats.get(topic);
+    if (chat?.isAttached) this.scope.context.log.info(`The bot is no longer in ${topic}.`);
+    chat?.end();
+    this.chats.delete(topic);
+    this.lookups.delete(topic);
+    this.leftWhileListing?.add(topic);
     this.scope.cursors.left(topic);
   }
 
   private add(topic: string, joinedNow = false): Chat {
-    this.changed.add(topic);
     const chat = this.chats.get(topic) ?? new Chat(topic, this.scope, this.reader, joinedNow);
     this.chats.set(topic, chat);
+    this.lookups.delete(topic);
     if (this.scope.session.link.signal.aborted) chat.end();
     return chat;
   }
 
-  private adoptList(subscriptions: TinodeSubscription[]): void {
-    const { cursors, names } = this.scope;
-    const listed = new Map<string, TinodeSubscription>();
-    for (const subscription of subscriptions) {
-      const { topic = '', acs } = subscription;
-      if (!isChat(topic) || this.changed.has(topic)) continue;
-      if (acs?.mode?.includes('J') === false) this.remove(topic);
-      else listed.set(topic, subscription);
-    }
-    for (const topic of this.chats.keys()) {
-      if (this.changed.has(topic)) listed.set(topic, {});
-      else if (isGroup(topic) && !listed.has(topic)) this.remove(topic);
-    }
-    cursors.listed(listed);
+  /** Asks the server whether the bot is in a chat, and adds or removes the chat accordingly. */
+  private lookUp(topic: string): Promise<void> {
+    const { cursors, names, session } = this.scope;
+    const isCurrent = (): boolean => this.lookups.get(topic) === lookup;
+    const lookup: Promise<void> =
+      this.lookups.get(topic) ??
+      findSubscription(session, topic)
+        .then((subscription) => {
+          if (!isCurrent()) return;
+          if (!subscription || isBanned(subscription)) return this.remove(topic);
+          names.learn(topic, subscription);
+          cursors.joined(topic);
+          this.attachInBackground(this.add(topic));
+        })
+        .finally(() => isCurrent() && this.lookups.delete(topic));
+    this.lookups.set(topic, lookup);
+    return lookup;
+  }
 
-    const fresh = [...listed].filter(([topic]) => !this.chats.has(topic));
-    const hasNews = ([topic, { seq = 0 }]: (typeof fresh)[number]): number =>
-      Number(seq > (cursors.get(topic)?.seq ?? 0));
-    for (const [topic, subscription] of fresh.sort((a, b) => hasNews(b) - hasNews(a))) {
-      names.learn(topic, subscription);
-      this.attachInBackground(this.add(topic));
-    }
+  private lookUpInBackground(topic: string): Promise<void> {
+    const { context, session } = this.scope;
+    return retryInBackground(context, session.link.signal, `look up ${topic}`, () => this.lookUp(topic));
   }
 
   private attachInBackground(chat: Chat): void {
+    const { context } = this.scope;
     if (this.attachingInBackground.has(chat)) return;
     this.attachingInBackground.add(chat);
     const attach = (): Promise<void> =>
@@ -128,10 +173,11 @@ export class Chats {
         .run(() => chat.attach())
         .catch((error: unknown) => {
           if (!hasStatus(error, 403, 404) || chat.signal.aborted) throw error;
-          this.scope.context.log.warn(error.message);
+          // The chat with a deleted account stays in the list for good, and there is nothing to mend.
+          context.log[error.status === 404 ? 'debug' : 'warn'](error.message);
           this.remove(chat.topic);
         });
-    void retryInBackground(this.scope.context, chat.signal, `attach to ${chat.topic}`, attach).then(() =>
+    void retryInBackground(context, chat.signal, `attach to ${chat.topic}`, attach).then(() =>
       this.attachingInBackground.delete(chat),
     );
   }

@@ -1,20 +1,22 @@
 import type { OutgoingFile, Span } from '../../api/spans.js';
 import type { Receipt } from '../../protocol/receipt.js';
 import { RefusedError } from '../../util/errors.js';
-import { asRecord, type Json } from '../../util/json.js';
+import { asRecord, asString, type Json } from '../../util/json.js';
 import type { Outgoing, Part } from '../adapter.js';
 import { splitSpans } from '../split.js';
 import { checked } from './arguments.js';
-import { buildDrafty, draftySize } from './drafty/build.js';
-import { nodesFromSpans } from './drafty/from-spans.js';
-import type { Drafty, DraftyElement, DraftyNode, DraftyTree } from './drafty/types.js';
+import { draftySize } from './drafty/build.js';
+import { estimateSize } from './drafty/size.js';
+import { MAX_DELETED_MESSAGES } from './exchange.js';
 import { checkUpload } from './files.js';
 import { isWellFormed, seqIn } from './ids.js';
-import { imageSize } from './image-size.js';
+import { locationOf, seqsOfEdits } from './receipts.js';
+import { DRAFTY_MIME, treeOf, type Draft } from './render.js';
 import type { Request } from './requests.js';
 import { checkSize, type Body, type Limits } from './session.js';
 
-const DRAFTY_MIME = 'text/x-drafty';
+/** However large the server's limit, a part has no more than this besides ASCII text, so that it renders quickly. */
+const MAX_RICH_BYTES = 128 * 1024;
 /** Smaller files travel inside the message. */
 const MAX_INLINE_BYTES = 32 * 1024;
 /** Room for what is added to a frame later: its id, `head.replace` and `extra.obo`. */
@@ -24,14 +26,20 @@ const UPLOAD_RESERVE_BYTES = 400;
 
 /** What waits in the outbox. */
 export type Payload = Request & {
-  /** Uploaded just before sending, for the last entity of the content. */
+  /** The content of a `pub`. It is rendered just before sending, since all parts at once would block the loop. */
+  draft?: Draft;
+  /** Where there is no `draft`: a file that is uploaded just before sending, for the last entity of the content. */
   file?: OutgoingFile;
+  /** On the first part of an edit: the `seq`s of all earlier edits, which its receipt passes on to a deletion. */
+  earlierEdits?: number[];
 };
 
-/** What one message will hold. */
-type Draft = { spans: Span[]; choices?: string[]; file?: OutgoingFile; inline?: boolean };
-
-export const toPart = (payload: Payload): Part => ({ payload: payload as Json });
+export function toPart(payload: Payload): Part {
+  const { code, json } = payload;
+  // Repeating these does no harm, whereas a second `pub` would show twice and a second `cred` would send more mail.
+  const idempotent = (code === 'set' && !json.cred) || (code === 'del' && json.what === 'msg');
+  return { payload: payload as Json, orderingKey: asString(json.topic), ...(idempotent && { idempotent }) };
+}
 
 /** Turns messages into frames that fit the server's limits. */
 export class Composer {
@@ -55,16 +63,16 @@ export class Composer {
     const envelope = JSON.stringify({
       pub: { topic, head: { ...firstHead, mime: DRAFTY_MIME }, content: 0 },
     });
-    const room = this.limits.maxMessageSize - Buffer.byteLength(envelope) - FRAME_RESERVE_BYTES;
-    const sizeOf = (draft: Draft): number =>
-      draftySize(treeOf(draft)) + (draft.file && !draft.inline ? UPLOAD_RESERVE_BYTES : 0);
-    const fits = (draft: Draft): boolean => sizeOf(draft) <= room;
+    const limit = this.limits.maxMessageSize - Buffer.byteLength(envelope) - FRAME_RESERVE_BYTES;
+    const sizeOf = (part: Span[]): number => {
+      const { bytes, plainBytes } = estimateSize(part);
+      return Math.max(bytes, ((bytes - plainBytes) * limit) / MAX_RICH_BYTES);
+    };
+    const fits = (draft: Draft): boolean =>
+      draftySize(treeOf(draft)) + (draft.file && !draft.inline ? UPLOAD_RESERVE_BYTES : 0) <= limit;
 
-    const drafts: Draft[] = splitSpans(spans, { limit: room, sizeOf: (part) => sizeOf({ spans: part }) }).map(
-      (part) => ({
-        spans: part,
-      }),
-    );
+    const parts = splitSpans(spans, { limit, sizeOf, specialCharacterCost: 1 });
+    const drafts = parts.map((part): Draft => ({ spans: part }));
     const add = (addition: Omit<Draft, 'spans'>): void => {
       const last = drafts.at(-1);
       if (last && !last.file && fits({ ...last, ...addition })) Object.assign(last, addition);
@@ -81,44 +89,45 @@ export class Composer {
 
     return drafts.map((draft, index) => ({
       code: 'pub',
-      json: publication(topic, index === 0 ? firstHead : head, buildDrafty(treeOf(draft))),
+      json: { topic, head: index === 0 ? firstHead : head },
+      draft,
       ...('user' in target && { opens: true }),
-      ...(draft.file && !draft.inline && { file: draft.file }),
     }));
   }
 
-  /** Each new part replaces an old one while there are any. An old one left over cannot always be deleted. */
-  edit(receipts: Receipt[], replacement: Outgoing): Payload[] {
+  /** Each new part replaces an old one. An old one that is left over is blanked, as it cannot always be deleted. */
+  edit(receipts: Receipt[], replacement: Outgoing, edited?: Receipt[]): Payload[] {
+    // The latest edit has a receipt for every part so far, including those that earlier edits added.
+    const parts = edited ?? receipts;
     const payloads = this.message(replacement);
-    while (payloads.length < receipts.length) {
+    while (payloads.length < parts.length) {
       payloads.push(...this.message({ target: replacement.target, spans: [{ text: '…' }], files: [] }));
     }
-    receipts.forEach((receipt, index) => {
+    parts.forEach((receipt, index) => {
       const { json } = payloads[index]!;
       json.head = { ...asRecord(json.head), replace: `:${locationOf(receipt).seq}` };
     });
+    if (edited) payloads[0]!.earlierEdits = seqsOfEdits(edited);
     return payloads;
   }
 
-  deletion(topic: string, seqs: number[]): Payload {
-    const delseq = seqs.toSorted((a, b) => a - b).map((low) => ({ low }));
-    return this.raw('del', { topic, what: 'msg', hard: true, delseq });
+  /** Each edit is a message of its own. The originals go first, so that if they are too old, the edits stay too. */
+  deleteSent(receipts: Receipt[], edited: Receipt[] = []): Payload[] {
+    const locations = receipts.map(locationOf);
+    const originals = locations.map(({ seq }) => seq);
+    return [originals, seqsOfEdits(edited)].flatMap((seqs) => this.deletion(locations[0]?.topic ?? '', seqs));
   }
-}
 
-/** Where a sent message is. */
-export function locationOf({ id = '' }: Receipt): { topic: string; seq: number } {
-  const topic = id.split(':')[0]!;
-  const seq = seqIn(id, topic);
-  if (seq === undefined) throw new RefusedError('Only a message can be edited or deleted.');
-  return { topic, seq };
-}
-
-/** The request for a payload whose file is now at `ref`. */
-export function withUpload(request: Request, ref: string): Request {
-  const content = structuredClone(request.json.content) as Drafty;
-  content.ent!.at(-1)!.data!.ref = ref;
-  return { ...request, json: { ...request.json, content }, extra: { ...request.extra, attachments: [ref] } };
+  deletion(topic: string, seqs: number[]): Payload[] {
+    // For each duplicate in the list, the server would drop another entry from its end.
+    const entries = [...new Set(seqs)].sort((a, b) => a - b).map((low) => ({ low }));
+    const payloads: Payload[] = [];
+    for (let start = 0; start < entries.length; start += MAX_DELETED_MESSAGES) {
+      const delseq = entries.slice(start, start + MAX_DELETED_MESSAGES);
+      payloads.push(this.raw('del', { topic, what: 'msg', hard: true, delseq }));
+    }
+    return payloads;
+  }
 }
 
 function topicOf(target: Outgoing['target']): string {
@@ -127,37 +136,4 @@ function topicOf(target: Outgoing['target']): string {
   throw new RefusedError(
     `Tinode needs an id such as "usr…" or "grp…", not "${topic}". bot.tinode.find and bot.tinode.chats give ids.`,
   );
-}
-
-function publication(topic: string, head: Body, content: Drafty): Body {
-  return content.fmt
-    ? { topic, head: { ...head, mime: DRAFTY_MIME }, content }
-    : { topic, head, content: content.txt };
-}
-
-function treeOf({ spans, choices, file, inline }: Draft): DraftyTree {
-  let children = nodesFromSpans(spans);
-  const below = (node: DraftyNode): void =>
-    void children.push(...(children.length > 0 ? ['\n', node] : [node]));
-  if (choices) {
-    for (const label of choices)
-      below({ type: 'BN', data: { name: 'choice', val: label, act: 'pub' }, children: [label] });
-    children = [{ type: 'FM', children }];
-  }
-  const media = file && mediaOf(file, inline);
-  if (media?.type === 'EX') return { children, attachments: [media] };
-  if (media) below({ ...media, children: [' '] });
-  return { children, attachments: [] };
-}
-
-function mediaOf({ name, mime, base64 }: OutgoingFile, inline = false): DraftyElement {
-  const type = mime.startsWith('image/') ? 'IM' : mime.startsWith('audio/') ? 'AU' : 'EX';
-  const data = {
-    name,
-    mime,
-    size: Buffer.byteLength(base64, 'base64'),
-    ...(type === 'IM' && imageSize(Buffer.from(base64, 'base64'))),
-    ...(inline && { val: base64 }),
-  };
-  return { type, data, children: [] };
 }

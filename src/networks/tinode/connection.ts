@@ -42,7 +42,7 @@ export class Connection {
     session.onFrame = (frame) => connection.onFrame(frame);
     await session.request('sub', { topic: 'me' });
     await names.lookUp(me.id);
-    await connection.chats.refresh();
+    await connection.chats.load();
     void login.keepRenewing(link);
     context.log.info(`Logged in to Tinode as ${names.of(me.id)} (${me.id}).`);
     return connection;

@@ -13,6 +13,8 @@ export type Cursor = {
   time: number;
   /** The bot has left the chat since, so later messages may date from when it was no member. */
   interrupted?: true;
+  /** The permissions that the bot had been given. They are stored only while a group has no messages. */
+  given?: string;
 };
 
 /** The bot's stored position in each topic, kept separately for each user that the account has logged in as. */
@@ -35,18 +37,22 @@ export class Cursors {
     this.state.set(this.key(`cursor:${topic}`), cursor);
   }
 
-  /** Takes note of the chats that the bot is in now. On the very first run, all that they hold is history. */
+  /** Records all the chats that the bot is in. On the very first run, what they hold counts as history. */
   listed(chats: Map<string, TinodeSubscription>): void {
     if (this.state.get(this.key('first-run')) === undefined) {
-      for (const [topic, { seq, acs }] of chats) {
-        // Where the bot may not read, an absent `seq` does not mean an empty chat.
-        const isKnown = seq !== undefined || acs?.mode?.includes('R');
-        if (isKnown && !this.get(topic)) this.set(topic, { seq: seq ?? 0, time: this.firstRun });
+      for (const [topic, { seq }] of chats) {
+        // An entry without `seq` need not be an empty chat. Its start is found by time, once it is attached.
+        if (seq !== undefined && !this.get(topic)) this.set(topic, { seq, time: this.firstRun });
       }
       this.state.set(this.key('first-run'), this.firstRun);
     }
     for (const topic of this.list('groups')) if (!chats.has(topic)) this.left(topic);
     this.state.set(this.key('groups'), [...chats.keys()].filter(isGroup));
+  }
+
+  joined(topic: string): void {
+    const groups = isGroup(topic) && this.list('groups');
+    if (groups && !groups.includes(topic)) this.state.set(this.key('groups'), [...groups, topic]);
   }
 
   left(topic: string): void {

@@ -6,6 +6,7 @@ import { httpRequest, type HttpRequest, type HttpResponse } from '../http.js';
 import type { Link } from '../link.js';
 import { endpoint } from './credentials.js';
 import type { Login } from './login.js';
+import type { Request } from './requests.js';
 import type { Limits } from './session.js';
 
 /** The server's limit counts the multipart wrapping too, which has the file's name in it. */
@@ -60,6 +61,23 @@ export class Files {
         `"attachments" lists ${ref}, which was not uploaded in the last half hour. Use bot.tinode.upload first.`,
       );
     }
+  }
+
+  /**
+   * Lists the request's profile picture among its attachments, if it is an upload, or the server would remove it
+   * within the hour. Unlike a `pub`, a description may list a file that the server does not hold.
+   */
+  withPictureListed(request: Request): Request {
+    const { code, json, extra } = request;
+    const { desc } = code === 'sub' ? asRecord(json.set) : json;
+    const ref = asString(asRecord(asRecord(asRecord(desc).public).photo).ref);
+    const server = endpoint(this.login.credentials, '');
+    const isUpload = ref && URL.canParse(ref, server.href) && new URL(ref, server).origin === server.origin;
+    if (code === 'pub' || !isUpload) return request;
+    return {
+      ...request,
+      extra: { ...extra, attachments: [...new Set([ref, ...(extra?.attachments ?? [])])] },
+    };
   }
 
   async download(address: string, anyOrigin: boolean, link: Link): Promise<Uint8Array> {

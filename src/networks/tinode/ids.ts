@@ -3,6 +3,9 @@ export const isUser = (id: string): boolean => id.startsWith('usr');
 /** A group, or a channel as its readers see it. */
 export const isGroup = (id: string): boolean => id.startsWith('grp') || id.startsWith('chn');
 
+/** Members of a group can be kicked, unlike a channel's readers and the two sides of a private chat. */
+export const canKick = (id: string): boolean => id.startsWith('grp');
+
 /** A topic that people talk in, unlike `me`, `fnd` and `sys`. */
 export const isChat = (id: string): boolean => isUser(id) || isGroup(id);
 

@@ -36,10 +36,11 @@ export class MessageReader {
     const edited = seqIn(head.replace, topic, me.id);
     if (edited !== undefined && (await this.authorOf(topic, edited)) !== from) return undefined;
 
-    const reading = this.contentOf(frame.json);
-    const parent = seqIn(head.reply, topic, me.id) ?? seqIn(reading.form);
+    const content = this.contentOf(frame.json);
+    const { form, choice } = content;
+    const parent = seqIn(form) ?? seqIn(head.reply, topic, me.id);
     // A forwarded message begins with a mention of its first author, who is not being spoken to.
-    const mentionEnd = head.forwarded ? 0 : this.leadingMentionLength(reading);
+    const addressEnd = head.forwarded ? 0 : this.leadingMentionLength(content);
     return {
       ...frame,
       kind: edited === undefined ? 'message' : 'edit',
@@ -47,13 +48,15 @@ export class MessageReader {
       time: Date.parse(ts) || undefined,
       sender,
       chat: names.chat(topic),
-      text: mentionEnd ? reading.text.slice(mentionEnd).replace(/^[,:]?\s*/, '') : reading.text,
-      addressed: mentionEnd > 0,
+      // Apps put a button's label through their markup parser, so only its value comes back unchanged.
+      ...(choice === undefined ? textAfter(addressEnd, content) : { text: choice }),
+      addressed: addressEnd > 0,
       mentioned:
-        mentionEnd > 0 ||
-        reading.mentions.some(({ who }) => this.isBot(who)) ||
+        addressEnd > 0 ||
+        [...new Set(content.mentions.map(({ who }) => who))].some((who) => this.isBot(who)) ||
         asArray(head.mentions).includes(me.id),
-      attachments: reading.attachments,
+      attachments: content.attachments,
+      ...(form !== undefined && { press: { form: messageId(topic, form), isChoice: choice !== undefined } }),
       ...(parent !== undefined && {
         replyTo: { id: messageId(topic, parent), toBot: (await this.authorOf(topic, parent)) === me.id },
       }),
@@ -93,4 +96,20 @@ export class MessageReader {
     const { credentials, me, names } = this.scope;
     return [names.of(me.id), credentials.username ?? me.id].map((name) => name.toLowerCase());
   }
+}
+
+/** The text without the mention of the bot that ends at `addressEnd`, and the mentions that remain in it. */
+function textAfter(
+  addressEnd: number,
+  content: MessageContent,
+): Pick<Inbound, 'text' | 'fullText' | 'mentions'> {
+  const text = addressEnd ? content.text.slice(addressEnd).replace(/^[,:]?\s*/, '') : content.text;
+  const cut = content.text.length - text.length;
+  const mentions: { start: number; end: number }[] = [];
+  for (const { start, end } of content.mentions) {
+    // The sender's spans may be empty or nested, and arguments cannot overlap.
+    if (end > start && start - cut >= (mentions.at(-1)?.end ?? 0))
+      mentions.push({ start: start - cut, end: end - cut });
+  }
+  return { text, ...(cut > 0 && { fullText: content.text }), ...(mentions.length > 0 && { mentions }) };
 }

@@ -5,11 +5,16 @@ import { RecentMap } from '../../util/recent-map.js';
 import { isUser } from './ids.js';
 import type { TinodeDetails } from './protocol.js';
 import type { Session } from './session.js';
+import { readProfile } from './subscriptions.js';
 
 const MAX_CACHED_NAMES = 10_000;
 const MAX_NAME_CHARS = 256;
 /** How long a message waits for its sender's name before it goes on with the id. */
 const LOOKUP_TIMEOUT_MS = 3000;
+
+/** The name in a profile, or `''`. */
+export const displayName = (details: TinodeDetails): string =>
+  asString(asRecord(details.public).fn).slice(0, MAX_NAME_CHARS).toWellFormed();
 
 /** The display names of users and groups. Whoever has none goes by their id. */
 export class DisplayNames {
@@ -38,8 +43,7 @@ export class DisplayNames {
 
   /** Caches and returns the name. Details that lack `public`, as those of a private chat's members do, change nothing. */
   learn(id: string, details: TinodeDetails | undefined): string {
-    const name = asString(asRecord(details?.public).fn).slice(0, MAX_NAME_CHARS).toWellFormed();
-    if (details?.public !== undefined) this.known.set(id, name || id);
+    if (details?.public !== undefined) this.known.set(id, displayName(details) || id);
     return this.of(id);
   }
 
@@ -47,10 +51,10 @@ export class DisplayNames {
   lookUp(id: string): Promise<unknown> {
     let lookup = this.lookups.get(id);
     if (!lookup) {
-      const asking = this.session
-        .get(id === this.botId ? 'me' : id, 'desc')
-        .then(({ desc }) => this.learn(id, { public: {}, ...desc }));
-      lookup = settlesWithin(this.clock, LOOKUP_TIMEOUT_MS, asking).then(() => this.lookups.delete(id));
+      const reading = readProfile(this.session, id === this.botId ? 'me' : id).then((profile) =>
+        this.learn(id, { public: profile.public ?? {} }),
+      );
+      lookup = settlesWithin(this.clock, LOOKUP_TIMEOUT_MS, reading).then(() => this.lookups.delete(id));
       this.lookups.set(id, lookup);
     }
     return lookup;

@@ -1,7 +1,7 @@
 import { asArray, asRecord } from '../../util/json.js';
 import type { Inbound } from '../adapter.js';
 import type { Chats } from './chats.js';
-import { isChat, isUser, messageId } from './ids.js';
+import { isChat, isGroup, isUser, messageId } from './ids.js';
 import type { TinodeInfo, TinodePres } from './protocol.js';
 import { retryInBackground } from './retry.js';
 import type { ConnectionScope } from './scope.js';
@@ -21,7 +21,12 @@ export class NotificationHandler {
 
   async onInfo(frame: Frame<TinodeInfo>): Promise<void> {
     const { topic, src, from, what } = frame.json;
-    await this.emit(frame, TYPING_NOTES.includes(what) ? 'typing' : 'other', topic === 'me' ? src : topic, from);
+    await this.emit(
+      frame,
+      TYPING_NOTES.includes(what) ? 'typing' : 'other',
+      topic === 'me' ? src : topic,
+      from,
+    );
   }
 
   onPres(frame: Frame<TinodePres>): Promise<void> {
@@ -38,32 +43,28 @@ export class NotificationHandler {
         return this.onDeletion(frame, chatId);
       case 'acs':
         if (topic !== 'me' && src && src !== me.id) {
-          const kind = this.chats.get(topic)?.roster.change(src, frame.json.dacs ?? {});
+          const group = isGroup(topic) ? this.chats.get(topic) : undefined;
+          const kind = group?.roster.change(src, frame.json.dacs ?? {});
           return this.emit(frame, kind ?? 'other', topic, src);
         }
-        this.onOwnPermissions(chatId);
+        this.chats.onPermissionsChanged(chatId);
         break;
       case 'msg':
-        void this.chats.onActivity(chatId, seq);
+        void this.chats.onMessageAnnounced(chatId, seq);
         break;
       case 'gone':
         this.chats.remove(chatId);
         break;
       case 'term':
-        void retryInBackground(context, session.link.signal, `attach to ${chatId}`, () => this.chats.lost(chatId));
+        void retryInBackground(context, session.link.signal, `attach to ${chatId}`, () =>
+          this.chats.reattach(chatId),
+        );
         break;
       case 'upd':
         void names.lookUp(src || topic);
         break;
     }
     return this.emit(frame, 'other', chatId, act);
-  }
-
-  /** The frame does not say whether the bot was invited, banned or given other permissions, so the server is asked. */
-  private onOwnPermissions(topic: string): void {
-    const chat = this.chats.get(topic);
-    if (chat) chat.reread();
-    else void this.chats.onActivity(topic);
   }
 
   private async onDeletion(frame: Frame<TinodePres>, topic: string): Promise<void> {

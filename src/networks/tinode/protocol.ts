@@ -8,6 +8,9 @@ export type TinodeAccess = {
   mode?: string;
 };
 
+/** The messages from `low` up to but excluding `hi`. Without `hi`, it is the one message `low`. */
+export type SeqRange = { low: number; hi?: number };
+
 /** A message. */
 export type TinodeData = {
   topic: string;
@@ -34,8 +37,8 @@ export type TinodePres = {
   tgt?: string;
   /** New permissions: whole, or a change such as `-WS`. */
   dacs?: TinodeAccess;
-  /** Deleted messages; `hi` is exclusive. */
-  delseq?: { low: number; hi?: number }[];
+  /** Deleted messages. */
+  delseq?: SeqRange[];
 };
 
 /** Somebody is typing (`kp`), or has received (`recv`) or read (`read`) a message. */
@@ -77,7 +80,12 @@ export type TinodeDescription = TinodeDetails & {
 };
 
 /** One of the bot's chats (`topic`), or one of a chat's members (`user`). */
-export type TinodeSubscription = TinodeDescription & { topic?: string; user?: string };
+export type TinodeSubscription = TinodeDescription & {
+  topic?: string;
+  user?: string;
+  /** When the membership ended. Only a `get` with `ims` lists such entries. */
+  deleted?: string;
+};
 
 /** An e-mail address or phone number, and whether it is confirmed. */
 export type TinodeCredential = { meth: string; val: string; done?: boolean };
@@ -90,7 +98,7 @@ export type TinodeMeta = {
   sub?: TinodeSubscription[];
   tags?: string[];
   cred?: TinodeCredential[];
-  del?: { clear: number; delseq: { low: number; hi?: number }[] };
+  del?: { clear: number; delseq: SeqRange[] };
 };
 
 /** A range of messages: from `since`, up to but excluding `before`. `limit` keeps the newest. */
@@ -100,7 +108,7 @@ type More = Record<string, unknown>;
 type Query = More & {
   /** Any of `desc`, `sub`, `data`, `del`, `tags` and `cred`, with spaces between. */
   what: string;
-  data?: TinodeRange;
+  data?: TinodeRange & { ranges?: SeqRange[] };
 };
 type Changes = More & { desc?: More; sub?: { user?: string; mode?: string }; tags?: string[]; cred?: More };
 

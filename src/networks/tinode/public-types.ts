@@ -1,5 +1,6 @@
 import type { Content } from '../../api/rich.js';
 import type { Drafty, DraftyNode, DraftyTree } from './drafty/types.js';
+import type { PluginFrame } from './plugin/types.js';
 import type {
   TinodeAnswer,
   TinodeCredential,
@@ -28,7 +29,8 @@ export interface TinodeTypes {
     | { code: 'info'; kind: 'typing'; json: TinodeInfo }
     | { code: 'info'; kind: 'other'; json: TinodeInfo }
     | { code: 'ctrl'; kind: 'other'; json: TinodeCtrl }
-    | { code: 'meta'; kind: 'other'; json: TinodeMeta };
+    | { code: 'meta'; kind: 'other'; json: TinodeMeta }
+    | PluginFrame;
   api: TinodeApi;
   sendOptions: {
     /** More for the `head` of each part. */
@@ -38,6 +40,9 @@ export interface TinodeTypes {
 
 /** A user or group by its id and display name, with what the server says of it. */
 type Named<T> = T & { id: string; name: string };
+
+/** An e-mail address (`email`) or phone number (`tel`). `resp` is the code that confirms it, if that is known. */
+type NewCredential = { meth: string; val: string; resp?: string; params?: Record<string, unknown> };
 
 /** A message from the history: the server's frame, and its `text` without quotes. */
 type PastMessage = TinodeData & { text: string };
@@ -86,7 +91,7 @@ export interface TinodeApi {
    * await bot.tinode.setDescription('me', { public: { fn: 'Lantern', note: 'Try !help' } });
    */
   setDescription(topic: string, details: TinodeDetails): Promise<void>;
-  /** Replaces the tags of a group, or of the bot with the topic `me`. */
+  /** Replaces the tags of a group, or of the bot with the topic `me`. It throws if the server leaves any out. */
   setTags(topic: string, tags: string[]): Promise<void>;
   /**
    * Gives a member exactly these permissions.
@@ -95,9 +100,9 @@ export interface TinodeApi {
    * await bot.tinode.setPermissions(msg.chat.id, msg.sender.id, 'JRP'); // mutes; 'N' bans
    */
   setPermissions(topic: string, user: string, mode: string): Promise<void>;
-  /** Adds a user to a group. */
+  /** Adds a user to a group. It throws if they are banned. */
   invite(topic: string, user: string): Promise<void>;
-  /** Removes a user from a group. */
+  /** Removes a user from a group. It throws if they are not a member. */
   kick(topic: string, user: string): Promise<void>;
   /** Joins an open group, even one that the bot was kicked from. Earlier messages are not answered. */
   join(topic: string): Promise<void>;
@@ -110,13 +115,26 @@ export interface TinodeApi {
    * const room = await bot.tinode.createGroup({ public: { fn: 'Garden club' } });
    */
   createGroup(details: TinodeDetails & { tags?: string[] }): Promise<string>;
-  /** Deletes a private chat, or a group that the bot owns, with all its messages. */
+  /**
+   * Creates a channel that the bot owns, and gives the `grp…` id that the bot writes to. Readers join it by the same
+   * id with `chn` in place of `grp`.
+   *
+   * @example
+   * const room = await bot.tinode.createChannel({ public: { fn: 'Garden news' } });
+   */
+  createChannel(details: TinodeDetails & { tags?: string[] }): Promise<string>;
+  /** Deletes a group or channel that the bot owns, with all its messages, or the bot's side of a private chat. */
   deleteTopic(topic: string): Promise<void>;
-  /** Deletes messages for everyone. The bot needs the permission D. */
+  /** Deletes messages for everyone. It throws if the bot lacks the permission D, or if a message is too old. */
   deleteMessages(topic: string, seqs: number[]): Promise<void>;
-  /** Registers an account, and gives its user id. */
+  /**
+   * Registers an account, and gives its user id. Most servers demand an e-mail address in `cred`.
+   *
+   * @example
+   * await bot.tinode.createAccount({ username, password, cred: [{ meth: 'email', val: 'gnome@example.com' }] });
+   */
   createAccount(
-    account: TinodeDetails & { username: string; password: string; tags?: string[] },
+    account: TinodeDetails & { username: string; password: string; tags?: string[]; cred?: NewCredential[] },
   ): Promise<string>;
   /** Deletes an account for good. For any but its own, the bot's account must be root. */
   deleteAccount(user: string): Promise<void>;

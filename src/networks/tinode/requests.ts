@@ -1,36 +1,39 @@
-// Any client message, with what it takes: attaching first, and keeping the list of chats true afterwards.
+// Performs any client message: attaches to its chat first, and updates the list of chats afterwards.
 import { messageOf, RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, asString } from '../../util/json.js';
 import type { Connection } from './connection.js';
-import { isChat, isUser } from './ids.js';
-import type { TinodeAnswer, TinodeExtra, TinodeRange } from './protocol.js';
-import { retryDelayMs } from './retry.js';
-import { hasStatus, MAX_PAGE_MESSAGES, type Body, type Session } from './session.js';
+import { exchange } from './exchange.js';
+import { isChat, isGroup, isUser } from './ids.js';
+import type { TinodeAnswer, TinodeExtra } from './protocol.js';
+import { isPermanent, retryDelayMs } from './retry.js';
+import { hasStatus, type Body, type Session } from './session.js';
 
-/** Stored in the outbox. */
+/** A client message, as it is stored in the outbox. */
 export type Request = {
   code: string;
   json: Body;
   extra?: TinodeExtra;
-  /** It may start a private chat, which a reply never does. */
+  /** The request may start a private chat, which a reply never does. */
   opens?: boolean;
+  /** In a group, the request is refused unless the bot is the owner. */
+  ownerOnly?: boolean;
 };
 
 export async function perform(connection: Connection, request: Request): Promise<TinodeAnswer> {
   const { chats, scope } = connection;
   const { code, json, extra } = request;
   const topic = asString(json.topic);
-  if (extra?.obo) return performFor(await connection.impersonation.sessionFor(extra.obo), request);
+  if (extra?.obo) return performAsUser(await connection.impersonation.sessionFor(extra.obo), request);
   if (code === 'sub') return subscribe(scope.session, request, (joined) => chats.joined(joined));
   // Reading a profile and detaching need no attaching.
   const needsChat =
     isChat(topic) && !(code === 'get' && json.what === 'desc') && !(code === 'leave' && !json.unsub);
   const answer = !needsChat
-    ? await exchange(scope.session, request)
-    : await inChat(connection, request).catch(async (error: unknown) => {
+    ? await exchange(scope.session, code, json, extra)
+    : await performInChat(connection, request).catch(async (error: unknown) => {
         if (!hasStatus(error, 409)) throw error;
-        await preparatoryStep(chats.lost(topic));
-        return inChat(connection, request);
+        await preparatoryStep(chats.reattach(topic));
+        return performInChat(connection, request);
       });
   applyOwnChanges(connection, request);
   return answer;
@@ -40,33 +43,39 @@ export async function perform(connection: Connection, request: Request): Promise
 function applyOwnChanges({ chats, scope }: Connection, { code, json }: Request): void {
   const topic = asString(json.topic);
   if ((code === 'leave' && json.unsub) || (code === 'del' && json.what === 'topic')) chats.remove(topic);
-  else if (code === 'leave') chats.get(topic)?.markDetached();
+  else if (code === 'leave') chats.markDetached(topic);
   else if ((code === 'set' && json.sub) || (code === 'del' && json.what === 'sub'))
     chats.get(topic)?.reread();
   if (code === 'set' && json.desc && topic !== 'fnd')
     void scope.names.lookUp(topic === 'me' ? scope.me.id : topic);
 }
 
-async function inChat({ chats, scope }: Connection, request: Request): Promise<TinodeAnswer> {
-  const { code, json, opens } = request;
-  const chat = await preparatoryStep(chats.attached(asString(json.topic), opens));
+async function performInChat({ chats, scope }: Connection, request: Request): Promise<TinodeAnswer> {
+  const { code, json, extra, opens, ownerOnly } = request;
+  const { topic, mode } = await preparatoryStep(chats.attached(asString(json.topic), opens));
   // The server would answer 200, and hide the messages from the bot alone.
-  if (code === 'del' && json.what === 'msg' && json.hard && chat.mode?.includes('D') === false) {
-    throw new RefusedError(`The bot needs the permission D to delete in ${chat.topic}. Ask its owner.`, 403);
+  if (code === 'del' && json.what === 'msg' && json.hard && mode?.includes('D') === false) {
+    throw new RefusedError(`The bot needs the permission D to delete in ${topic}. Ask its owner.`, 403);
   }
-  return exchange(scope.session, request);
+  if (ownerOnly && isGroup(topic)) {
+    const { desc } = await preparatoryStep(scope.session.get(topic, 'desc'));
+    if (!desc?.acs?.mode?.includes('O')) {
+      throw new RefusedError(`The bot does not own ${topic}. To leave it, call bot.tinode.leave.`, 403);
+    }
+  }
+  return exchange(scope.session, code, json, extra);
 }
 
-async function performFor(session: Session, request: Request): Promise<TinodeAnswer> {
-  const { code, json } = request;
+async function performAsUser(session: Session, request: Request): Promise<TinodeAnswer> {
+  const { code, json, extra } = request;
   if (code === 'sub') return subscribe(session, request);
   const isProfile = code === 'get' && json.what === 'desc' && isUser(asString(json.topic));
   if (json.topic && code !== 'leave' && !isProfile)
     await preparatoryStep(session.request('sub', { topic: json.topic }));
-  return exchange(session, request);
+  return exchange(session, code, json, extra);
 }
 
-/** The `get` goes separately: the server skips it in a topic that is attached already. */
+/** The server skips the `set` and `get` of a `sub` to a topic that is attached already, so they are sent separately. */
 async function subscribe(
   session: Session,
   { json: { get, ...json }, extra }: Request,
@@ -75,48 +84,22 @@ async function subscribe(
   const { ctrl } = await session.request('sub', json, { extra });
   const topic = ctrl?.topic ?? asString(json.topic);
   try {
+    if (json.set && ctrl?.code === 304)
+      await exchange(session, 'set', { ...asRecord(json.set), topic }, extra);
     if (isChat(topic)) await onJoined?.(topic);
-    return { ctrl, ...(get !== undefined && (await getParts(session, { ...asRecord(get), topic }))) };
+    return { ctrl, ...(get !== undefined && (await exchange(session, 'get', { ...asRecord(get), topic }))) };
   } catch (error) {
-    // Trying again would create a second group.
+    // The error must not lead to another try, which would create a second group.
     throw error instanceof RetryError ? new Error(error.message) : error;
   }
 }
 
-async function exchange(session: Session, { code, json, extra }: Request): Promise<TinodeAnswer> {
-  if (code === 'get') return getParts(session, json);
-  if (code !== 'note') return session.request(code, json, { extra });
-  session.note(json);
-  return {};
-}
-
-/** Asks for one part at a time, so that each request has exactly one answer. */
-async function getParts(session: Session, { topic, what, ...queries }: Body): Promise<TinodeAnswer> {
-  const answer: TinodeAnswer = {};
-  for (const part of new Set(asString(what).trim().split(/\s+/))) {
-    if (part === 'data') {
-      const { since, before, limit } = asRecord(queries.data) as TinodeRange;
-      // To the server, 0 is the same as absent.
-      const range = {
-        since: since || 1,
-        before: before || Infinity,
-        limit: Math.min(limit || MAX_PAGE_MESSAGES, MAX_PAGE_MESSAGES),
-      };
-      answer.data = await session.read(asString(topic), range);
-    } else {
-      const query = queries[part] === undefined ? {} : { [part]: queries[part] };
-      answer.meta = { ...answer.meta, ...(await session.get(asString(topic), part, query)) };
-    }
-  }
-  return answer;
-}
-
-/** For a step before the request itself: if it fails for no lasting reason, the request certainly was not made. */
+/** Awaits a step that comes before the request itself. If the step fails, the request is safe to try again. */
 async function preparatoryStep<T>(step: Promise<T>): Promise<T> {
   try {
     return await step;
   } catch (error) {
-    if (error instanceof RefusedError) throw error;
+    if (isPermanent(error)) throw error;
     throw new RetryError(messageOf(error), retryDelayMs(1), 'chat');
   }
 }

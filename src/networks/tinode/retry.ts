@@ -6,6 +6,10 @@ import type { AdapterContext } from '../adapter.js';
 /** The wait after that many failures in a row. */
 export const retryDelayMs = (failures: number): number => backoffDelay(failures, 1000, 60_000);
 
+/** Whether the error is a refusal that another try would meet again. A fault of the server, from 500 up, may pass. */
+export const isPermanent = (error: unknown): boolean =>
+  error instanceof RefusedError && (error.status ?? 0) < 500;
+
 /**
  * Repeats background work until it succeeds, is refused or `signal` aborts, and never rejects.
  * `what` completes "Could not …".
@@ -22,7 +26,7 @@ export async function retryInBackground(
       return;
     } catch (error) {
       if (signal.aborted) return;
-      const final = error instanceof RefusedError && (error.status ?? 0) < 500;
+      const final = isPermanent(error);
       const next = final ? '' : ` Trying again in ${retryDelayMs(failures) / 1000} s.`;
       log.warn(`Could not ${what}: ${messageOf(error).replace(/\.$/, '')}.${next}`);
       if (final) return;

@@ -12,7 +12,8 @@ export class Roster {
     this.members = new Map(
       subscriptions.map(({ user = '', acs = {} }) => [
         user,
-        { want: acs.want ?? acs.mode ?? '', given: acs.given ?? acs.mode ?? '' },
+        // Without the permission S, the bot sees who is a member but not what ordinary members may do.
+        { want: acs.want ?? acs.mode ?? 'J', given: acs.given ?? acs.mode ?? 'J' },
       ]),
     );
   }

@@ -1,7 +1,7 @@
 import type WebSocket from 'ws';
 import { CBuffer } from '../../api/cbuffer.js';
 import { sleep } from '../../util/clock.js';
-import { RefusedError, RetryError } from '../../util/errors.js';
+import { RefusedError, RetryError, toError } from '../../util/errors.js';
 import { asRecord, asString, isRecord, parseJson } from '../../util/json.js';
 import type { AdapterContext } from '../adapter.js';
 import type { Link } from '../link.js';
@@ -9,6 +9,7 @@ import { PendingRequests } from '../pending-requests.js';
 import { openSocket } from '../socket.js';
 import { endpoint, type Credentials } from './credentials.js';
 import type {
+  SeqRange,
   TinodeAnswer,
   TinodeCtrl,
   TinodeData,
@@ -16,6 +17,7 @@ import type {
   TinodeMeta,
   TinodeRange,
 } from './protocol.js';
+import { clipRanges, inRanges } from './ranges.js';
 import { retryDelayMs } from './retry.js';
 import { Semaphore } from './semaphore.js';
 
@@ -36,6 +38,9 @@ export interface Frame<Json = unknown> {
   json: Json;
   raw: string;
 }
+
+/** Which messages to read. With `ranges`, a message must also lie in one of those. */
+export type HistoryQuery = TinodeRange & { ranges?: SeqRange[] };
 
 export type Body = Record<string, unknown>;
 
@@ -58,6 +63,7 @@ export class Session {
 
   private socket?: WebSocket;
   private lastId = 0;
+  private framesReceived = 0;
   private loginId?: string;
   private readonly pending: PendingRequests<TinodeAnswer>;
   private readonly inFlight = new Semaphore(MAX_REQUESTS_IN_FLIGHT);
@@ -96,7 +102,12 @@ export class Session {
       if (code === 'login') this.loginId = id;
       const answering = this.pending.expect(id, REQUEST_TIMEOUT_MS, what);
       this.socket?.send(text);
-      const answer = await answering;
+      const framesBefore = this.framesReceived;
+      const answer = await answering.catch((error: unknown) => {
+        // If nothing at all has arrived meanwhile, the link is dead, and each further message would be lost in it.
+        if (this.framesReceived === framesBefore) this.link.fail(toError(error));
+        throw error;
+      });
       if (answer.ctrl) throwIfRefused(answer.ctrl, what);
       return answer;
     });
@@ -121,20 +132,19 @@ export class Session {
   }
 
   /** The messages in a range, oldest first. */
-  async read(topic: string, range: TinodeRange): Promise<TinodeData[]> {
+  async read(topic: string, range: HistoryQuery): Promise<TinodeData[]> {
     const messages: TinodeData[] = [];
     for await (const message of this.readBackwards(topic, range)) messages.push(message);
     return messages.reverse();
   }
 
   /** The messages in a range, newest first. A short page does not end it, as deletions leave gaps. */
-  async *readBackwards(topic: string, range: TinodeRange): AsyncGenerator<TinodeData> {
-    const { since = 1 } = range;
+  async *readBackwards(topic: string, range: HistoryQuery): AsyncGenerator<TinodeData> {
+    const { since = 1, ranges } = range;
     let { before = Infinity, limit = Infinity } = range;
     while (before > since && limit > 0) {
-      const page = await this.reading.run(() =>
-        this.page(topic, since, before, Math.min(limit, MAX_PAGE_MESSAGES)),
-      );
+      const query = { since, before, ranges, limit: Math.min(limit, MAX_PAGE_MESSAGES) };
+      const page = await this.reading.run(() => this.page(topic, query));
       if (page.length === 0) return;
       yield* page;
       before = page.at(-1)!.seq;
@@ -142,13 +152,23 @@ export class Session {
     }
   }
 
-  private async page(topic: string, since: number, before: number, limit: number): Promise<TinodeData[]> {
+  private async page(
+    topic: string,
+    { since, before, limit, ranges }: Required<TinodeRange> & HistoryQuery,
+  ): Promise<TinodeData[]> {
+    // Given `ranges`, the server ignores `since` and `before`.
+    const clipped = ranges && clipRanges(ranges, since, before);
+    if (clipped?.length === 0) return [];
     const found = new CBuffer<TinodeData>((a, b) => b.seq - a.seq, true);
     this.collect = (message) => {
-      if (message.topic === topic && message.seq >= since && message.seq < before) found.put(message);
+      const isWanted = inRanges(clipped ?? [{ low: since, hi: before }], message.seq);
+      if (message.topic === topic && isWanted) found.put(message);
     };
     try {
-      await this.get(topic, 'data', { data: { since, ...(before < Infinity && { before }), limit } });
+      const data = clipped
+        ? { ranges: clipped, limit }
+        : { since, ...(before < Infinity && { before }), limit };
+      await this.get(topic, 'data', { data });
       return found.delRange(0, limit);
     } finally {
       this.collect = undefined;
@@ -165,6 +185,7 @@ export class Session {
 
   private onText(raw: string): void {
     this.link.heard();
+    this.framesReceived++;
     const frame = asRecord(parseJson(raw));
     const code = ['data', 'pres', 'info', 'ctrl', 'meta'].find((key) => isRecord(frame[key]));
     if (!code) return;
@@ -206,9 +227,10 @@ export function checkSize(bytes: number, { maxMessageSize }: Limits): void {
   );
 }
 
-function throwIfRefused({ code, text }: TinodeCtrl, what: string): void {
+function throwIfRefused({ code, text, params }: TinodeCtrl, what: string): void {
   if (code < 300 || code === 304) return;
-  const message = `Tinode refused ${what}: ${text} (${code}).`;
+  const missing = Array.isArray(params?.creds) ? ` It wants "cred" with: ${params.creds.join(', ')}.` : '';
+  const message = `Tinode refused ${what}: ${text} (${code}).${missing}`;
   throw code === 502 || code === 503
     ? new RetryError(message, retryDelayMs(1))
     : new RefusedError(message, code);

@@ -123,7 +123,8 @@ test('a private chat that was deleted and begun again is heard from its first me
   alice.say(bot.id, 'first life');
   await bot.hears('first life');
   await away(() => {
-    alice.request('del', { topic: bot.id, what: 'topic', hard: true });
+    for (let times = 0; times < 2; times++)
+      alice.request('del', { topic: bot.id, what: 'topic', hard: true });
     for (const text of numbered(1, 2)) alice.say(bot.id, text);
   });
   await bot.hears('m2');

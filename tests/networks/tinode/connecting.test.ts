@@ -174,6 +174,38 @@ describe('a message', () => {
     expect(server.sent('pub')).toHaveLength(1);
   });
 
+  test('that gets no answer ends the link, unless the server has sent anything else meanwhile', async () => {
+    const clock = new ManualClock();
+    const { server, bot, group, link } = await gardenClub({}, { clock });
+    for (const isDead of [false, true]) {
+      const held = holdNext(server, 'pub');
+      const sending = bot.say(group, 'hello').catch(() => undefined);
+      await held;
+      if (!isDead) await bot.api.tags();
+      await clock.advance(15_000);
+      await sending;
+      expect(link.signal.aborted).toBe(isDead);
+    }
+  });
+
+  test('whose chat cannot be attached for a fault of the server may be sent again', async () => {
+    const { server, bot, group, away } = await gardenClub();
+    server.intercept = (request) =>
+      request.code === 'sub' && request.body.topic === group && (request.ctrl(500), true);
+    await away(() => undefined);
+    await expect(bot.say(group, 'hello')).rejects.toBeInstanceOf(RetryError);
+  });
+
+  test('is marked as safe to resend only if a repeat does no harm', async () => {
+    const { adapter } = botOn(await startServer());
+    const isSafe = (code: string, json: object) =>
+      !!adapter.composeRaw(code, { topic: 'grpA', ...json }).idempotent;
+    expect([isSafe('set', { desc: {} }), isSafe('del', { what: 'msg' })]).toEqual([true, true]);
+    expect([isSafe('pub', {}), isSafe('set', { cred: {} }), isSafe('sub', { topic: 'new' })]).not.toContain(
+      true,
+    );
+  });
+
   test.each([
     [400, RefusedError],
     [403, RefusedError],

@@ -42,6 +42,8 @@ test('a cookie that the server refuses is named as the cause', async () => {
 test.each([
   [{ schema: 'token', secret: 'dG9rZW4=' }, 'dG9rZW4='],
   [{ schema: 'basic', secret: 'lantern:with:colons' }, 'with:colons'],
+  [{ scheme: 'token', secret: 'dG9rZW4=' }, 'dG9rZW4='],
+  [{ scheme: 'basic', secret: 'lantern:with:colons' }, 'with:colons'],
 ])('the secret in %j is kept from logs and modules', (cookie, secret) => {
   expect(loadCredentials(homeWithCookie(cookie).path, {}).secrets).toEqual(['the-key', secret]);
 });
@@ -51,6 +53,7 @@ test.each([
   ['a second way to log in', {}, { token: 'hunter2' }, /"cookie_file" cannot stand beside/],
   ['broken JSON', '{"schema": "token", "secret": hunter2}', {}, /tn-cookie.*is not valid JSON/],
   ['another schema', { schema: 'rest', secret: 'hunter2' }, {}, /tn-cookie.*"schema" must be one of/],
+  ['no scheme', { secret: 'hunter2' }, {}, /tn-cookie.*"scheme" is missing/],
   ['no secret', { schema: 'token' }, {}, /tn-cookie.*"secret" is missing/],
   ['a password alone', { schema: 'basic', secret: 'hunter2' }, {}, /"secret" must be NAME:PASSWORD/],
 ])('%s is refused, and not quoted', (_why, cookie, keys, explanation) => {

@@ -5,6 +5,7 @@ import { makeHome, startDaemon } from '../../support/daemon.js';
 import type { HomeOptions } from '../../support/home.js';
 import { startServer } from './support.js';
 import type { Person } from './server/person.js';
+import type { Message } from './server/world.js';
 
 async function runningBot(options: HomeOptions, serverOptions?: Parameters<typeof startServer>[0]) {
   const server = await startServer(serverOptions);
@@ -21,13 +22,14 @@ async function runningBot(options: HomeOptions, serverOptions?: Parameters<typeo
   const daemon = startDaemon(home);
   await daemon.until(() => server.isBotAttached(group));
 
-  /** Says something, and gives the next message in that chat. */
-  async function ask(content: unknown, topic = group, person: Person = alice) {
-    const said = person.say(topic, content);
+  /** Gives the next message in a chat after the one with that `seq`. */
+  async function answerTo(said: number, topic = group, person: Person = alice) {
     const answer = await daemon.until(() => person.messages(topic).find(({ seq }) => seq > said));
     return { ...answer, text: answer.content.txt ?? answer.content };
   }
-  return { server, alice, group, home, daemon, ask };
+  const ask = (content: unknown, topic = group, person: Person = alice) =>
+    answerTo(person.say(topic, content), topic, person);
+  return { server, alice, group, home, daemon, ask, answerTo };
 }
 
 const mention = (name: string, id: string, before: string, after = '') => ({
@@ -132,21 +134,11 @@ export const handler = (msg) => [msg.code, msg.kind, msg.sender.name, msg.text].
 `;
 
 test('a module uses buttons, files, events and bot.tinode', async () => {
-  const { server, alice, group, daemon, ask } = await runningBot(
+  const { server, alice, group, daemon, ask, answerTo } = await runningBot(
     { modules: { 'tools.ts': TOOLS }, bundled: ['echo'] },
     { bot: { root: true } },
   );
-  /** As an app does it. */
-  const press = ({ seq, content }: any, index: number) => {
-    const { at, len } = content.fmt.find(({ key }: any) => key === index);
-    const { name, val } = content.ent[index].data;
-    const data = { mime: 'text/x-drafty-fr', val: { seq, resp: { [name]: val } } };
-    return ask({
-      txt: content.txt.slice(at, at + len),
-      fmt: [{ at: -1, key: 0 }],
-      ent: [{ tp: 'EX', data }],
-    });
-  };
+  const press = (form: Message, index: number) => answerTo(alice.press(group, form, index));
   expect((await press(await ask('!water'), 0)).text).toBe('confirmed: true');
   expect((await press(await ask('!plant'), 1)).text).toBe('chose: Kale');
 
@@ -163,7 +155,6 @@ test('a module uses buttons, files, events and bot.tinode', async () => {
   expect((await ask('!mods')).text).toBe('moderator');
   expect(server.world.topics.get((await ask('!shed')).text)!.messages).toMatchObject([
     { content: { txt: 'so bold' }, head: { sender: server.bot.id } },
-    { content: 'final', head: { replace: ':2' } },
   ]);
 
   const before = alice.texts(group).length;
@@ -182,6 +173,53 @@ test('a module uses buttons, files, events and bot.tinode', async () => {
     'pres join Bob',
   ]);
   expect(alice.texts(group)).not.toContain('from before the first run');
+});
+
+const FORMS = `
+import { command } from 'bulkhead-bot';
+
+const answering = (ask) => command({ run: async (_args, msg, bot) => 'got ' + (await ask(msg, bot)) });
+const BUTTON = { type: 'BN', data: { name: 'own', act: 'pub' }, children: ['!echo mine'] };
+
+export const commands = {
+  tea: answering((msg, bot) => bot.confirm(msg, 'Tea?', { timeout: 0.05 })),
+  wipe: answering((msg, bot) => bot.confirm(msg, 'Delete everything?')),
+  name: answering(async (msg, bot) => (await bot.ask(msg, 'Name?')).text),
+  pick: answering((msg, bot) => bot.choose(msg, 'Which?', ['all', '*all*', 'ALL', '!echo pressed'])),
+  own: answering(async (msg, bot) => {
+    const answer = bot.ask(msg, null);
+    await bot.raw('pub', { topic: msg.chat.id, content: await bot.tinode.build({ children: [BUTTON] }) });
+    return (await answer).text;
+  }),
+};
+`;
+
+test('a press counts only for its own form, runs no command, and is read by its value', async () => {
+  const { alice, group, ask, answerTo } = await runningBot({
+    modules: { 'forms.js': FORMS },
+    bundled: ['echo'],
+  });
+  const press = async (form: Message, index: number) =>
+    (await answerTo(alice.press(group, form, index))).text;
+  const tea = await ask('!tea');
+  expect((await answerTo(tea.seq)).text).toBe('got undefined');
+
+  const wipe = await ask('!wipe');
+  alice.press(group, tea, 0);
+  expect((await ask('perhaps')).text).toBe('Please answer yes or no.');
+  expect(await press(wipe, 1)).toBe('got false');
+
+  await ask('!name');
+  alice.press(group, tea, 0);
+  expect((await ask('Alice')).text).toBe('got Alice');
+
+  expect(await press(await ask('!pick'), 1)).toBe('got *all*');
+  const pick = await ask('!pick');
+  expect(await press(pick, 2)).toBe('got ALL');
+  alice.press(group, pick, 3);
+  expect((await ask('!echo typed')).text).toBe('typed');
+
+  expect(await press(await ask('!own'), 0)).toBe('got !echo mine');
 });
 
 test('replies keep their pace, and those waiting at a kick are dropped without rejoining', async () => {

@@ -1,10 +1,12 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { checked } from '../../../src/networks/tinode/arguments.js';
 import { buildDrafty, draftySize } from '../../../src/networks/tinode/drafty/build.js';
 import { clusterOffsets } from '../../../src/networks/tinode/drafty/clusters.js';
 import { nodesFromSpans } from '../../../src/networks/tinode/drafty/from-spans.js';
 import { parseDrafty } from '../../../src/networks/tinode/drafty/parse.js';
 import { readTree } from '../../../src/networks/tinode/drafty/read.js';
+import { estimateSize } from '../../../src/networks/tinode/drafty/size.js';
 import type { DraftyNode } from '../../../src/networks/tinode/drafty/types.js';
 import { toBot } from './recorded.js';
 
@@ -83,6 +85,28 @@ describe('for any input', () => {
     );
   });
 
+  test('the estimate that splitting relies on is never below the size of the Drafty', () => {
+    const yes = fc.constant(true as const);
+    const text = fc.string({
+      unit: fc.oneof(fragment, fc.constantFrom(...'*_~` "\\\r\t\u0001é字')),
+      minLength: 1,
+    });
+    const extras = {
+      bold: yes,
+      code: yes,
+      markup: yes,
+      link: fc.webUrl(),
+      mention: fc.constant({ id: 'usrA', name: '' }),
+    };
+    fc.assert(
+      fc.property(fc.array(fc.record({ text, ...extras }, { requiredKeys: ['text'] })), (spans) => {
+        const bytes = Buffer.byteLength(JSON.stringify(build(nodesFromSpans(spans))));
+        expect(estimateSize(spans).bytes).toBeGreaterThanOrEqual(bytes);
+      }),
+      SEEDED,
+    );
+  });
+
   test('spans that overlap, overshoot or are no spans leave the text whole', () => {
     const number = fc.oneof(fc.integer({ min: -3, max: 30 }), fc.constantFrom(1.5, 1e300, '2', null));
     const tp = fc.constantFrom('ST', 'EM', '', 'constructor', 7);
@@ -132,6 +156,14 @@ test('thousands of nested spans give a tree that can cross to a module', () => {
   const fmt = Array.from({ length: 5000 }, (_, at) => ({ at, len: 10_000 - 2 * at, tp: 'ST' }));
   const txt = '字'.repeat(10_000);
   expect(flat(structuredClone(parseDrafty({ txt, fmt })).children)).toBe(txt);
+});
+
+test('thousands of overlapping spans on one large entity grow neither the tree nor the Drafty built from it', () => {
+  const fmt = Array.from({ length: 3000 }, (_, at) => ({ at, len: 16 }));
+  const content = { txt: 'a'.repeat(4000), fmt, ent: [{ tp: 'MN', data: { val: 'x'.repeat(50_000) } }] };
+  const rebuilt = buildDrafty(checked('tree', parseDrafty(content)));
+  expect(rebuilt).toMatchObject({ txt: content.txt, ent: content.ent });
+  expect(rebuilt.fmt!.length).toBeLessThan(3 * fmt.length);
 });
 
 test('files are found in the text and beside it, each once, and only at harmless addresses', () => {

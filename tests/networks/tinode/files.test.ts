@@ -2,10 +2,14 @@ import { expect, test } from '@jest/globals';
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { file as fileContent } from '../../../src/api/rich.js';
+import { readContent } from '../../../src/networks/content.js';
 import { imageSize } from '../../../src/networks/tinode/image-size.js';
 import { ManualClock } from '../../../src/testing/manual-clock.js';
+import { RetryError } from '../../../src/util/errors.js';
+import type { Json } from '../../../src/util/json.js';
 import { afterTest } from '../../support/daemon.js';
-import { gardenClub } from './support.js';
+import { gardenClub, outgoing } from './support.js';
 
 const PNG = Buffer.from('89504e470d0a1a0a0000000d4948445200000003000000020806000000', 'hex');
 const LARGE = Buffer.alloc(40_000, 'kale ');
@@ -52,6 +56,35 @@ test('a small image goes inside the message, and larger files are uploaded and l
   const listed = server.requests.filter(({ code }) => code === 'pub').map(({ extra }) => extra.attachments);
   expect(listed).toEqual([undefined, [refs[0]], [refs[1]]]);
   expect(server.world.files.get(refs[1]!)!.bytes.equals(LARGE)).toBe(true);
+});
+
+test('audio is sent with its length', async () => {
+  const { bot, alice, group } = await gardenClub();
+  await bot.say(group, '', readContent(fileContent(LARGE, { name: 'b.mp3', duration: 2.5 })));
+  expect(alice.messages(group)[0]!.content.ent).toMatchObject([{ tp: 'AU', data: { duration: 2500 } }]);
+  expect(() => fileContent(LARGE, { duration: NaN })).toThrow(/number of seconds/);
+});
+
+test('an upload that fails on the way may be tried again however often it has been tried', async () => {
+  const { server, bot, group } = await gardenClub();
+  const [part] = bot.adapter.compose({ ...outgoing(group, ''), files: [file('c.txt', 'text/plain', LARGE)] });
+  const transmit = () => bot.adapter.transmit(part!.payload, { key: 'a', number: 9 });
+  server.uploadStatus = 502;
+  await expect(transmit()).rejects.toBeInstanceOf(RetryError);
+  server.uploadStatus = undefined;
+  expect(await transmit()).toMatchObject({ id: `${group}:1` });
+});
+
+test('a message with a file, as the first release left it in the outbox, is sent', async () => {
+  const { server, bot, alice, group } = await gardenClub();
+  const json = {
+    topic: group,
+    head: { auto: true, mime: 'text/x-drafty' },
+    content: attached({ name: 'c.txt' }),
+  };
+  await bot.send([{ payload: { code: 'pub', json, file: file('c.txt', 'text/plain', LARGE) } as Json }]);
+  const [ref] = server.world.files.keys();
+  expect(alice.messages(group)[0]!.content).toEqual(attached({ name: 'c.txt', ref }));
 });
 
 test('a file that the server would not take is refused at once', async () => {

@@ -32,6 +32,17 @@ test('only a leading mention of the bot is cut, and addresses it', async () => {
   );
 });
 
+test('the whole line is kept for logs, and each mention that remains in the text is marked', async () => {
+  const { bot, alice, group } = await gardenClub();
+  const txt = '@Lantern, ban @Ada Wren now';
+  const fmt = [{ len: 8 }, { at: 14, len: 9, key: 1 }, { at: 15, len: 0, key: 1 }];
+  alice.say(group, { txt, fmt, ent: [bot.id, alice.id].map((val) => ({ tp: 'MN', data: { val } })) });
+  expect(await bot.hears('ban @Ada Wren now')).toMatchObject({
+    fullText: txt,
+    mentions: [{ start: 4, end: 13 }],
+  });
+});
+
 test('a reply names its parent in any of three ways, also one from before this connection', async () => {
   const { bot, alice, group, away } = await gardenClub();
   const [receipt] = await bot.say(group, 'mine');

@@ -57,6 +57,13 @@ test.each([
   expect(link.signal.aborted).toBe(false);
 });
 
+test("however large the server's limit, a part holds only as much rich text as renders quickly", async () => {
+  const { bot, alice, group } = await gardenClub({ limits: { maxMessageSize: 10_000_000 } });
+  expect(await bot.say(group, 'word '.repeat(100_000))).toHaveLength(1);
+  expect(await bot.say(group, '字'.repeat(100_000))).toHaveLength(3);
+  expect(alice.texts(group).slice(1).join('')).toHaveLength(100_000);
+});
+
 test('the limit is remembered for what is composed before the next login', async () => {
   const { server, bot, group } = await gardenClub(SMALL);
   const restarted = botOn(server, { state: bot.state });

@@ -8,28 +8,42 @@ type Layout = { txt: string; fmt: Format[]; ent: NonNullable<Drafty['ent']> };
 export function buildDrafty(tree: DraftyTree): Drafty {
   const { txt, fmt, ent } = layOut(tree);
   if (fmt.length === 0) return { txt };
-  const offsets = clusterOffsets(txt);
-  const clusters = offsets.slice(1).map((end, index) => txt.slice(offsets[index], end));
-  const clusterAt = new Uint32Array(txt.length + 1);
-  offsets.forEach((offset, index) => clusterAt.fill(index, (offsets[index - 1] ?? -1) + 1, offset + 1));
-  const spacedOffsets = new Set(txt.includes('\n') ? clusterOffsets(txt.replaceAll('\n', ' ')) : []);
-
+  const { text, clusterAt } = replaceLineFeeds(txt);
   const spans = fmt.flatMap((span): Format[] => {
     if (span.at < 0) return [span];
     const at = clusterAt[span.at]!;
     const len = clusterAt[span.at + span.len]! - at;
-    if (span.tp === 'BR' && clusters[at] === '\n') {
-      // A space would swallow a combining mark behind it, so there the line feed itself stays.
-      if (!spacedOffsets.has(span.at) || !spacedOffsets.has(span.at + 1)) return [];
-      clusters[at] = ' ';
-    }
-    return len === 0 && span.tp ? [] : [{ ...span, at, len }];
+    const isNeedless = span.tp === 'BR' ? text[span.at] === '\n' : len === 0 && span.tp;
+    return isNeedless ? [] : [{ ...span, at, len }];
   });
   return {
-    txt: clusters.join(''),
+    txt: text,
     ...(spans.length > 0 && { fmt: spans }),
     ...(ent.length > 0 && { ent }),
   };
+}
+
+/** Drafty writes a line break as a space under a `BR` span. */
+function replaceLineFeeds(original: string): { text: string; clusterAt: Uint32Array } {
+  const spaced = original.replaceAll('\n', ' ');
+  const clusterAt = clusterIndexes(spaced);
+  const isBoundary = (offset: number): boolean => clusterAt[offset] !== clusterAt[offset + 1];
+  // A space would form one cluster with a combining mark behind it, so there the line feed itself stays.
+  const text = original.replace(/\n/g, (_, at: number) =>
+    isBoundary(at) && isBoundary(at + 1) ? ' ' : '\n',
+  );
+  return { text, clusterAt: text === spaced ? clusterAt : clusterIndexes(text) };
+}
+
+/** For each offset in UTF-16 units, the index of the first cluster that starts there or later. */
+function clusterIndexes(text: string): Uint32Array {
+  const offsets = clusterOffsets(text);
+  const indexes = new Uint32Array(text.length + 1);
+  for (let offset = 0, index = 0; offset <= text.length; offset++) {
+    if (offsets[index]! < offset) index++;
+    indexes[offset] = index;
+  }
+  return indexes;
 }
 
 /** An upper bound on the bytes of `buildDrafty`'s JSON. It is far quicker to find, as no clusters are counted. */
@@ -40,8 +54,14 @@ export function draftySize(tree: DraftyTree): number {
 /** Drafty with offsets in UTF-16 units, and with line feeds still in the text. */
 function layOut({ children, attachments }: DraftyTree): Layout {
   const layout: Layout = { txt: '', fmt: [], ent: [] };
-  const labelOf = ({ type, data }: DraftyElement): { tp: string } | { key: number } =>
-    data ? { key: layout.ent.push({ tp: type, data }) - 1 } : { tp: type };
+  // Thousands of elements of a parsed tree can share one large entity, which is then written once.
+  const keys = new Map<object, number>();
+  const labelOf = ({ type, data }: DraftyElement): { tp: string } | { key: number } => {
+    if (!data) return { tp: type };
+    if (layout.ent[keys.get(data) ?? -1]?.tp !== type)
+      keys.set(data, layout.ent.push({ tp: type, data }) - 1);
+    return { key: keys.get(data)! };
+  };
 
   const write = (node: DraftyNode): void => {
     const at = layout.txt.length;

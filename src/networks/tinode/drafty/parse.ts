@@ -51,11 +51,15 @@ const rankOf = ({ label }: Range): number => RANKS.get(label.type) ?? 0;
 
 function nest(text: string, ranges: Range[]): DraftyNode[] {
   const root: DraftyNode[] = [];
-  const open: { range: Range; children: DraftyNode[] }[] = [];
+  /** The elements that the position is inside. `firstEnd` is where the first of it and those around it ends. */
+  const open: { range: Range; children: DraftyNode[]; firstEnd: number }[] = [];
+  /** Ranges that all overlap would multiply the size of the tree, so only this many are continued after a cut. */
+  let continuationsLeft = 1000 + ranges.length;
   let position = 0;
   /** The text up to here is the placeholder of a line break. */
   let breakEnd = 0;
 
+  const firstEnd = (): number => open.at(-1)?.firstEnd ?? Infinity;
   const append = (node: DraftyNode): void => {
     const siblings = open.at(-1)?.children ?? root;
     const last = siblings.at(-1);
@@ -65,7 +69,7 @@ function nest(text: string, ranges: Range[]): DraftyNode[] {
   const enter = (range: Range): void => {
     const element: DraftyElement = { ...range.label, children: [] };
     append(element);
-    open.push({ range, children: element.children });
+    open.push({ range, children: element.children, firstEnd: Math.min(range.end, firstEnd()) });
   };
   const copyUpTo = (end: number): void => {
     append(text.slice(Math.max(position, breakEnd), end));
@@ -73,12 +77,12 @@ function nest(text: string, ranges: Range[]): DraftyNode[] {
   };
   const advanceTo = (target: number): void => {
     for (;;) {
-      const end = Math.min(...open.map(({ range }) => range.end));
+      const end = firstEnd();
       if (end > target) return copyUpTo(target);
       copyUpTo(end);
       // A range that outlasts the one around it is cut in two.
       const closed = open.splice(open.findIndex(({ range }) => range.end === end));
-      for (const { range } of closed) if (range.end > end) enter(range);
+      for (const { range } of closed) if (range.end > end && continuationsLeft-- > 0) enter(range);
     }
   };
 

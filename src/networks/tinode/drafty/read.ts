@@ -11,6 +11,9 @@ const MEDIA = new Map<string, Attachment['type']>([
 /** Older apps mark a button's values as plain JSON. */
 const FORM_RESPONSE_TYPES = ['text/x-drafty-fr', 'application/json'];
 
+/** The `name` of the buttons that `confirm` and `choose` send. A press carries the button's value under this key. */
+export const CHOICE_BUTTON = 'choice';
+
 /** What a message says in the sender's own words. */
 export interface MessageContent {
   /** Without quotes, hidden text and the placeholders of media. */
@@ -20,34 +23,39 @@ export interface MessageContent {
   attachments: Attachment[];
   /** If the message is the press of a button, this is the `seq` of its form. */
   form?: number;
+  /** If the button is one of `confirm` or `choose`, this is its value. */
+  choice?: string;
 }
 
 /** @param server What a relative address of a file is relative to. */
 export function readTree(tree: DraftyTree, server: URL): MessageContent {
-  const reading: MessageContent = { text: '', mentions: [], attachments: [] };
+  const content: MessageContent = { text: '', mentions: [], attachments: [] };
   // Thousands of spans can point at one large entity.
   const seen = new Set<unknown>();
 
   const visit = (node: DraftyNode): void => {
-    if (typeof node === 'string') reading.text += node;
+    if (typeof node === 'string') content.text += node;
     else if (MEDIA.has(node.type)) visitMedia(node);
     else if (node.type !== 'QQ' && node.type !== 'HD') {
-      const start = reading.text.length;
+      const start = content.text.length;
       node.children.forEach(visit);
       const who = node.type === 'MN' && asString(node.data?.val);
-      if (who) reading.mentions.push({ who, start, end: reading.text.length });
+      if (who) content.mentions.push({ who, start, end: content.text.length });
     }
   };
   const visitMedia = (element: DraftyElement): void => {
     const { data } = element;
     if (!data || seen.has(data)) return;
     seen.add(data);
-    const { seq } = asRecord(data.val);
-    if (FORM_RESPONSE_TYPES.includes(asString(data.mime)) && typeof seq === 'number') reading.form = seq;
-    else reading.attachments.push(attachmentOf(MEDIA.get(element.type)!, data, server));
+    const { seq, resp } = asRecord(data.val);
+    if (FORM_RESPONSE_TYPES.includes(asString(data.mime)) && typeof seq === 'number') {
+      const choice = asRecord(resp)[CHOICE_BUTTON];
+      content.form = seq;
+      if (typeof choice === 'string') content.choice = choice;
+    } else content.attachments.push(attachmentOf(MEDIA.get(element.type)!, data, server));
   };
   [...tree.children, ...tree.attachments].forEach(visit);
-  return reading;
+  return content;
 }
 
 function attachmentOf(type: Attachment['type'], data: Record<string, unknown>, server: URL): Attachment {

@@ -1,6 +1,6 @@
 import type { Request } from './request.js';
 
-const TOKEN_LIFE = 14 * 24 * 3600_000;
+const TOKEN_LIFETIME_MS = 14 * 24 * 3600_000;
 
 export function hi(request: Request) {
   if (Number(request.body.ver) < 0.2) return request.ctrl(505);
@@ -12,7 +12,7 @@ export function hi(request: Request) {
     maxTagCount: 16,
     maxTagLength: 96,
     minTagLength: 2,
-    msgDelAge: 600,
+    msgDelAge: request.world.msgDelAge,
     reqCred: null,
     ver: '0.25',
   });
@@ -34,7 +34,7 @@ export function login(request: Request) {
   if (user.suspended) return request.ctrl(403);
   if (user.unconfirmed) return request.ctrl(300, { cred: ['email'], user: user.id }, 'validate credentials');
   peer.user = user;
-  const expires = new Date(Date.now() + TOKEN_LIFE).toISOString();
+  const expires = new Date(Date.now() + TOKEN_LIFETIME_MS).toISOString();
   request.ctrl(200, {
     authlvl: user.root ? 'root' : 'auth',
     expires,
@@ -51,7 +51,11 @@ export function acc(request: Request) {
   if ([...world.users.values()].some((user) => user.login === login)) {
     return request.ctrl(409, { what: 'auth' }, 'duplicate credential');
   }
-  const user = world.addUser(login, { password, public: body.desc?.public });
+  if (world.demandsEmail && !body.cred?.some(({ meth }: any) => meth === 'email')) {
+    return request.ctrl(422, { creds: ['email'] });
+  }
+  const user = world.addUser(login, { password, public: body.desc?.public, cred: body.cred });
+  world.useFiles(request.extra.attachments);
   user.tags.push(...(body.tags ?? []));
   const desc = { defacs: { auth: 'JRWPASD', anon: 'N' }, public: user.public };
   request.ctrl(201, { authlvl: 'auth', desc, user: user.id });

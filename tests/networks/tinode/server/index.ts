@@ -17,10 +17,15 @@ export class TinodeServer {
   /** Sees each request first. Returning true keeps it from the server, until it is passed to `handle`. */
   intercept?: (request: Request) => boolean | void;
   answersProbes = true;
+  /** Makes every file transfer fail with this status, as a proxy in front of the server might. */
+  uploadStatus?: number;
   probes = 0;
   url = '';
 
-  private readonly http = createServer((request, response) => void serveFiles(this.world, request, response));
+  private readonly http = createServer((request, response) => {
+    if (this.uploadStatus) request.resume().on('end', () => response.writeHead(this.uploadStatus!).end());
+    else void serveFiles(this.world, request, response);
+  });
   private readonly sockets: WebSocketServer;
 
   private constructor(bot: Partial<User>, limits: Partial<World['limits']>) {

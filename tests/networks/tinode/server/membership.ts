@@ -12,9 +12,11 @@ export function sub(request: Request) {
     if (body.topic === 'me' && peer.onMe) return request.ctrl(304, undefined, 'already subscribed');
     peer.onMe ||= body.topic === 'me';
     request.ctrl(200);
-  } else if (body.topic.startsWith('new')) {
+  } else if (/^(new|nch)/.test(body.topic)) {
     const topic = new Topic(world.groupIds.shift() ?? newId('grp'), world.now());
     Object.assign(topic, { public: body.set?.desc?.public, tags: body.set?.tags ?? [] });
+    topic.isChannel = body.topic.startsWith('nch');
+    world.useFiles(request.extra.attachments);
     topic.members.set(user, { want: OWNER, given: OWNER, updated: topic.created });
     world.topics.set(topic.key, topic);
     peer.attached.set(topic, user);
@@ -30,10 +32,14 @@ function attach(request: Request) {
   const refuse = (code: number, text?: string) => void request.ctrl(code, undefined, text);
   if (request.attached) return refuse(304, 'already subscribed');
   if (body.topic === user) return refuse(403);
-  if (body.topic.startsWith('usr') && !world.users.has(body.topic)) return refuse(404, 'user not found');
+  const other = world.users.get(body.topic);
+  if (body.topic.startsWith('usr') && (!other || other.deleted)) return refuse(404, 'user not found');
   const topic = request.topic ?? (body.topic.startsWith('usr') ? startPrivateChat(request) : undefined);
   if (!topic) return refuse(404, 'topic not found');
 
+  if (!topic.isGroup && !world.isLoaded(topic)) {
+    for (const id of [user, body.topic]) topic.loadedProfiles.set(id, world.users.get(id)!.public);
+  }
   const joins = !topic.members.has(user);
   if (joins) {
     const [want, given] = topic.isGroup ? [MEMBER, topic.formerly.get(user) ?? MEMBER] : [PARTY, 'JRWPASD'];
@@ -42,12 +48,11 @@ function attach(request: Request) {
   if (!topic.may(user, 'J')) return refuse(403);
   peer.attached.set(topic, user);
   request.ctrl(200, joins ? { acs: topic.acs(user) } : undefined);
-  if (topic.isGroup) {
-    const { want, given } = topic.acs(user);
-    if (joins && user === peer.user!.id) world.tellMe(user, 'pres', { src: topic.key, what: 'on' });
-    if (joins) tellMembers(request, { src: user, what: 'acs', dacs: { want, given } });
-    tellMembers(request, { src: user, what: 'on' });
-  }
+  const { want, given } = topic.acs(user);
+  if (topic.isGroup && joins && user === peer.user!.id)
+    world.tellMe(user, 'pres', { src: topic.key, what: 'on' });
+  if (joins) tellMembers(request, { src: user, what: 'acs', dacs: { want, given } });
+  if (topic.isGroup) tellMembers(request, { src: user, what: 'on' });
   return true;
 }
 
@@ -71,15 +76,21 @@ function tellMembers({ world, topic, peer }: Request, pres: any) {
 }
 
 export function leave(request: Request) {
-  const { attached, body, user } = request;
+  const { attached, body } = request;
   if (body.topic === 'me') return request.ctrl(403);
   if (!attached) return body.unsub ? request.ctrl(409) : request.ctrl(304, undefined, 'not joined');
-  request.peer.attached.delete(attached);
   request.ctrl(200);
-  if (body.unsub) attached.members.delete(user);
-  if (!attached.isGroup) return;
-  if (body.unsub) tellMembers(request, { src: user, what: 'acs', dacs: { want: 'N', given: 'N' } });
-  tellMembers(request, { src: user, what: 'off' });
+  detach(request, attached, body.unsub);
+}
+
+function detach(request: Request, topic: Topic, unsub: boolean) {
+  const { user, world } = request;
+  request.peer.attached.delete(topic);
+  if (unsub && topic.members.delete(user)) {
+    topic.ended.set(user, world.now());
+    tellMembers(request, { src: user, what: 'acs', dacs: { want: 'N', given: 'N' } });
+  }
+  if (topic.isGroup) tellMembers(request, { src: user, what: 'off' });
 }
 
 /** `set sub`: an invitation, a change to what a member is given, or to what the asker wants. */
@@ -87,10 +98,12 @@ export function setAccess(request: Request, topic: Topic) {
   const { world, body } = request;
   const { user = request.user, mode = MEMBER } = body.sub;
   const member = topic.members.get(user);
-  if (user === request.user) member!.want = mode;
+  if (user === request.user) Object.assign(member!, { want: mode, updated: world.now() });
   else if (!topic.may(request.user, member ? 'A' : 'S')) return request.ctrl(403);
+  else if (member && (body.sub.mode ?? member.given) === member.given) return request.ctrl(304);
   else if (!member) {
-    const dacs = { want: MEMBER, given: mode };
+    // The newcomer wants only what they are given now, and their `read` starts from nothing.
+    const dacs = { want: mode.replace('O', ''), given: mode };
     topic.members.set(user, { ...dacs, updated: world.now() });
     world.tellMe(user, 'pres', { src: topic.key, what: 'acs', act: request.user, dacs });
     world.tellMe(user, 'pres', { src: topic.key, what: 'on' });
@@ -117,6 +130,8 @@ export function setAccess(request: Request, topic: Topic) {
 export function kick(request: Request, topic: Topic) {
   const { world, body } = request;
   if (!topic.may(request.user, 'A')) return request.ctrl(403);
+  if (!topic.members.has(body.user)) return request.ctrl(304, undefined, 'no action');
+  topic.ended.set(body.user, world.now());
   topic.formerly.set(body.user, topic.acs(body.user).given);
   topic.members.delete(body.user);
   world.evict(topic, body.user, { unsub: true });
@@ -125,13 +140,15 @@ export function kick(request: Request, topic: Topic) {
   request.ctrl(200);
 }
 
+/** It deletes only for a group's owner, or in a private chat that has one member left. Anybody else just leaves. */
 export function deleteTopic(request: Request, topic: Topic) {
   const { world } = request;
-  if (topic.isGroup && !topic.may(request.user, 'O')) return request.ctrl(403);
-  world.topics.delete(topic.key);
   request.ctrl(200);
+  if (topic.isGroup ? !topic.may(request.user, 'O') : topic.members.size > 1)
+    return detach(request, topic, true);
+  world.topics.delete(topic.key);
   for (const user of topic.members.keys()) {
     world.evict(topic, user);
-    world.tellMe(user, 'pres', { src: topic.nameFor(user), what: 'gone' });
+    if (topic.isGroup) world.tellMe(user, 'pres', { src: topic.key, what: 'gone' });
   }
 }

@@ -1,6 +1,6 @@
 import { handle } from './protocol.js';
 import { Request } from './request.js';
-import { Peer, type User, type World } from './world.js';
+import { Peer, type Message, type User, type World } from './world.js';
 
 /** Somebody using an app. They speak the same protocol as the bot, but in this process and so at once. */
 export class Person {
@@ -58,6 +58,15 @@ export class Person {
 
   deleteMessages(topic: string, low: number, hi?: number) {
     this.request('del', { topic, what: 'msg', hard: true, delseq: [{ low, hi }] });
+  }
+
+  /** Presses a button of a form as the apps do, which put its label through their markup parser. */
+  press(topic: string, { seq, content }: Message, index: number) {
+    const { at, len } = content.fmt.find(({ key }: any) => key === index);
+    const { name, val = 1 } = content.ent[index].data;
+    const data = { mime: 'text/x-drafty-fr', val: { seq, resp: { [name]: val } } };
+    const txt = content.txt.slice(at, at + len).replace(/^\*(.+)\*$/, '$1');
+    return this.say(topic, { txt, fmt: [{ at: -1, key: 0 }], ent: [{ tp: 'EX', data }] });
   }
 
   /** What others have said in a topic, as the server has it. */

@@ -1,7 +1,8 @@
 import { acc, deleteUser, hi, login } from './accounts.js';
-import { deleteTopic, kick, leave, setAccess, sub } from './membership.js';
-import { get } from './reading.js';
+import { deleteTopic, kick, leave, sub } from './membership.js';
+import { get, inRanges } from './reading.js';
 import type { Request } from './request.js';
+import { set } from './setting.js';
 import type { Topic } from './world.js';
 
 const HANDLERS: Record<string, (request: Request) => void> = {
@@ -48,6 +49,9 @@ function pub(request: Request) {
     content: body.content ?? null,
   };
   topic.messages.push(message);
+  topic.touched = message.ts;
+  topic.members.get(user)!.read = message.seq;
+  world.useFiles(extra.attachments);
   if (body.id) request.ctrl(202, { seq: message.seq });
   const toReader = (name: string, told: string) =>
     topic.may(told, 'R') && { data: { topic: name, ...message } };
@@ -61,6 +65,9 @@ function pub(request: Request) {
 function note(request: Request) {
   const { world, peer, body, user, attached: topic } = request;
   if (!topic) return request.ctrl(409);
+  const own = topic.members.get(user)!;
+  if (body.what === 'read' && body.seq > (own.read ?? 0))
+    Object.assign(own, { read: body.seq, updated: world.now() });
   const info = { from: user, what: body.what, seq: body.seq };
   world.tellTopic(topic, (name) => ({ info: { topic: name, ...info } }), peer);
   for (const member of topic.members.keys()) {
@@ -68,55 +75,32 @@ function note(request: Request) {
   }
 }
 
-function set(request: Request) {
-  const { world, peer, body, user, attached: topic } = request;
-  if (body.desc?.trusted && !peer.user!.root) return request.ctrl(403);
-  if (body.topic === 'fnd') {
-    peer.query = body.desc.public;
-    return request.ctrl(200);
-  }
-  if (body.topic !== 'me' && !topic) return request.ctrl(409);
-  if (body.sub) return setAccess(request, topic!);
-  if (topic && (body.desc?.public || body.tags) && !topic.may(user, 'O')) return request.ctrl(403);
-  const described = topic ?? peer.user!;
-  if (body.tags) described.tags = body.tags;
-  if (body.desc?.private) topic!.members.get(user)!.private = body.desc.private;
-  if (body.desc?.trusted) peer.user!.trusted = body.desc.trusted;
-  request.ctrl(200);
-  if (!body.desc?.public) return;
-  described.public = { ...described.public, ...body.desc.public };
-  for (const shared of topic ? [topic] : world.topics.values()) {
-    if (!shared.members.has(user)) continue;
-    if (!topic && shared.isGroup) {
-      world.tellTopic(shared, (name) => ({ pres: { topic: name, src: user, what: 'upd' } }));
-      continue;
-    }
-    for (const member of shared.members.keys()) {
-      if (member !== user) world.tellMe(member, 'pres', { src: shared.nameFor(member), what: 'upd' });
-    }
-  }
-}
-
 function del(request: Request) {
   const { body, attached: topic } = request;
   if (body.what === 'user') return deleteUser(request);
+  if (body.what === 'topic' && request.topic) return deleteTopic(request, request.topic);
   if (!topic) return request.ctrl(409);
   if (body.what === 'sub') kick(request, topic);
-  else if (body.what === 'topic') deleteTopic(request, topic);
   else deleteMessages(request, topic);
 }
 
 function deleteMessages(request: Request, topic: Topic) {
   const { world, peer, body, user } = request;
-  const { delseq } = body;
-  if (delseq.some(({ low }: any) => low > topic.seq)) return request.ctrl(400);
-  const isListed = (seq: number) => delseq.some(({ low, hi = low + 1 }: any) => seq >= low && seq < hi);
+  if (body.delseq.some(({ low }: any) => low > topic.seq)) return request.ctrl(400);
+  if (body.delseq.length > 1024) return request.ctrl(400);
+  // The real server shortens the list for each duplicate, but from its end.
+  const distinct = new Set(body.delseq.map(({ low }: any) => low)).size;
+  const delseq = body.delseq.toSorted((a: any, b: any) => a.low - b.low).slice(0, distinct);
+  const isListed = (seq: number) => inRanges(delseq, seq);
   const clear = ++topic.deletions;
   if (body.hard && topic.may(user, 'D')) {
-    topic.messages = topic.messages.filter(({ seq }) => !isListed(seq));
+    topic.messages = topic.messages.filter(
+      ({ seq, ts }) => !isListed(seq) || Date.parse(ts) < Date.now() - world.msgDelAge * 1000,
+    );
     world.tellTopic(
       topic,
-      (name) => ({ pres: { topic: name, src: user, what: 'del', clear, delseq } }),
+      (name, told) =>
+        topic.may(told, 'P') && { pres: { topic: name, src: user, what: 'del', clear, delseq } },
       peer,
     );
   } else {

@@ -1,7 +1,11 @@
 import type { Request } from './request.js';
 import type { Topic } from './world.js';
 
-const MOST_MESSAGES = 100;
+const MAX_MESSAGES = 100;
+const MAX_RESULTS = 1024;
+
+export const inRanges = (ranges: any[], seq: number) =>
+  ranges.some(({ low, hi = low + 1 }) => seq >= low && seq < hi);
 
 /** Answers each part of a `get`, alone or inside a `sub`. */
 export function get(request: Request, query = request.body) {
@@ -16,9 +20,17 @@ const publicOf = ({ world, user }: Request, topic: Topic) =>
   topic.isGroup ? topic.public : world.users.get(topic.nameFor(user))?.public;
 
 function summary(request: Request, topic: Topic) {
-  const { updated, private: own } = topic.members.get(request.user) ?? {};
+  const { updated, read, private: own } = topic.members.get(request.user) ?? {};
   const seq = (topic.may(request.user, 'R') && topic.seq) || undefined;
-  return { updated, acs: topic.acs(request.user), seq, public: publicOf(request, topic), private: own };
+  return {
+    updated,
+    acs: topic.acs(request.user),
+    seq,
+    read,
+    recv: read,
+    public: publicOf(request, topic),
+    private: own,
+  };
 }
 
 function desc(request: Request) {
@@ -30,21 +42,19 @@ function desc(request: Request) {
   }
   if (topic) {
     const defacs = topic.isGroup ? { auth: 'JRWPS', anon: 'N' } : undefined;
-    return request.meta({ desc: { created: topic.created, defacs, ...summary(request, topic) } });
+    const stale = !topic.isGroup && world.isLoaded(topic) && { public: topic.loadedProfiles.get(body.topic) };
+    return request.meta({ desc: { created: topic.created, defacs, ...summary(request, topic), ...stale } });
   }
   const user = world.users.get(body.topic);
-  if (!user) return request.ctrl(404, undefined, 'user not found');
+  if (!user || user.deleted) return request.ctrl(404, undefined, 'user not found');
   request.meta({ desc: { acs: { mode: 'JRWPASD' }, public: user.public, trusted: user.trusted } });
 }
 
 function sub(request: Request, query: any) {
   const { world, body, attached, peer } = request;
+  if (body.topic === 'me') return subscriptions(request, query);
   let list;
-  if (body.topic === 'me') {
-    list = [...world.topics.values()]
-      .filter((topic) => topic.members.has(request.user))
-      .map((topic) => ({ ...summary(request, topic), topic: topic.nameFor(request.user) }));
-  } else if (body.topic === 'fnd') {
+  if (body.topic === 'fnd') {
     list = [...world.users.values()]
       .filter((user) => user.tags.includes(peer.query))
       .map((user) => ({
@@ -67,12 +77,65 @@ function sub(request: Request, query: any) {
   else request.meta({ sub: list });
 }
 
-function data(request: Request, { since = 1, before = Infinity, limit = MOST_MESSAGES }: any) {
+/** `get sub` on `me`. With `ims` it gives what changed after that time, earliest first, and only the changed fields. */
+function subscriptions(request: Request, { topic: only, ims = '', limit = MAX_RESULTS }: any) {
+  const { world, user } = request;
+  const latest = (...times: (string | undefined)[]) =>
+    times
+      .map((time) => time ?? '')
+      .sort()
+      .at(-1)!;
+  let rows = [...world.topics.values()]
+    .filter((topic) => topic.members.has(user) || (ims && topic.ended.has(user)))
+    .filter((topic) => !only || topic.nameFor(user) === only)
+    .map((topic) => {
+      const deleted = topic.members.has(user) ? undefined : topic.ended.get(user);
+      const updated = latest(
+        deleted,
+        topic.members.get(user)?.updated,
+        world.users.get(topic.nameFor(user))?.updated,
+      );
+      return { topic, deleted, updated, modified: latest(updated, topic.touched) };
+    });
+  const online = rows.filter(({ topic, deleted }) => ims && !deleted && world.isLoaded(topic));
+  if (ims)
+    rows = rows
+      .filter(({ modified }) => modified > ims)
+      .sort((a, b) => Date.parse(a.modified) - Date.parse(b.modified));
+  // Without `ims`, the subscription to `me` itself counts against the limit.
+  rows = rows.slice(0, Math.min(limit, ims ? MAX_RESULTS : MAX_RESULTS - 1));
+
+  const entries = rows.flatMap(({ topic, deleted, updated }): object[] => {
+    const name = topic.nameFor(user);
+    if (deleted) return deleted > ims ? [{ topic: name, deleted }] : [];
+    const entry = { ...summary(request, topic), topic: name, updated, touched: topic.touched };
+    const isNew = {
+      topic: topic.touched > ims,
+      profile: updated > ims && (!topic.isGroup || topic.touched > ims),
+    };
+    return [
+      {
+        ...entry,
+        ...(!isNew.topic && { seq: undefined, touched: undefined }),
+        ...(!isNew.profile && { public: undefined }),
+      },
+    ];
+  });
+  for (const row of online)
+    if (!rows.includes(row)) entries.push({ topic: row.topic.nameFor(user), online: true, acs: {} });
+  if (rows.length + entries.length === 0) request.ctrl(204, { what: 'sub' });
+  else request.meta({ sub: entries });
+}
+
+function data(request: Request, { since = 1, before = Infinity, limit = MAX_MESSAGES, ranges }: any) {
   const { attached, user } = request;
   if (!attached) return request.ctrl(403);
   const messages = (attached.may(user, 'R') ? attached.messages : [])
-    .filter(({ seq, hiddenFrom }) => seq >= since && seq < before && !hiddenFrom?.includes(user))
-    .slice(-Math.min(limit, MOST_MESSAGES))
+    .filter(
+      ({ seq, hiddenFrom }) =>
+        inRanges(ranges ?? [{ low: since, hi: before }], seq) && !hiddenFrom?.includes(user),
+    )
+    .slice(-Math.min(limit, MAX_MESSAGES))
     .reverse();
   for (const { hiddenFrom, ...message } of messages) {
     request.peer.send({ data: { topic: attached.nameFor(user), ...message } });

@@ -6,6 +6,7 @@ const TEXTS: Record<number, string> = {
   202: 'accepted',
   204: 'no content',
   208: 'delivered',
+  304: 'not modified',
   400: 'malformed',
   401: 'authentication failed',
   403: 'permission denied',

@@ -9,6 +9,10 @@ export interface User {
   trusted?: any;
   tags: string[];
   cred?: object[];
+  /** When the profile last changed. */
+  updated?: string;
+  /** The account is deleted, but its chats are still listed. */
+  deleted?: boolean;
   root?: boolean;
   suspended?: boolean;
   unconfirmed?: boolean;
@@ -18,6 +22,7 @@ export interface Membership {
   want: string;
   given: string;
   updated: string;
+  read?: number;
   private?: any;
 }
 
@@ -39,6 +44,13 @@ export class Topic {
   tags: string[] = [];
   /** What a kicked member had been given, which they get again on coming back. */
   readonly formerly = new Map<string, string>();
+  /** When each former member's subscription ended. */
+  readonly ended = new Map<string, string>();
+  /** The two profiles of a private chat as they were when it was loaded. The server never updates these copies. */
+  readonly loadedProfiles = new Map<string, any>();
+  /** The time of the last message or change. */
+  touched: string;
+  isChannel = false;
   /** A file that the server does not hold was listed. */
   jammed = false;
 
@@ -46,7 +58,9 @@ export class Topic {
   constructor(
     readonly key: string,
     readonly created: string,
-  ) {}
+  ) {
+    this.touched = created;
+  }
 
   get isGroup() {
     return this.key.startsWith('grp');
@@ -88,9 +102,13 @@ export class World {
   readonly users = new Map<string, User>();
   readonly topics = new Map<string, Topic>();
   readonly tokens = new Map<string, User>();
-  readonly files = new Map<string, { bytes: Buffer; type: string; movedTo?: string }>();
+  readonly files = new Map<string, { bytes: Buffer; type: string; movedTo?: string; used?: boolean }>();
   readonly peers = new Set<Peer>();
   limits = { maxMessageSize: 131_072, maxFileUploadSize: 8_388_608 };
+  /** In seconds. */
+  msgDelAge = 600;
+  /** A new account must have an e-mail address, as on a server with the sample configuration. */
+  demandsEmail = false;
   /** The ids that new groups get, before random ones. */
   readonly groupIds: string[] = [];
   private lastTime = 0;
@@ -118,6 +136,20 @@ export class World {
     const token = randomBytes(50).toString('base64');
     this.tokens.set(token, user);
     return token;
+  }
+
+  /** Marks the files that a request lists as being in use. */
+  useFiles(refs: string[] = []) {
+    for (const ref of refs) if (this.files.has(ref)) this.files.get(ref)!.used = true;
+  }
+
+  /** What the server does about an hour after an upload. */
+  removeUnusedFiles() {
+    for (const [ref, { used }] of this.files) if (!used) this.files.delete(ref);
+  }
+
+  isLoaded(topic: Topic) {
+    return [...this.peers].some((peer) => peer.attached.has(topic));
   }
 
   keyOf(name: string, user: string) {
