@@ -108,6 +108,7 @@ export class Daemon {
   private applyChanges(): void {
     this.settingsFile.check(this.log, ({ settings, secrets, moduleSecrets = [] }) => {
       this.rootLogger.secrets.addConfigured([...secrets, ...moduleSecrets]);
+      this.withholdFromModules(secrets);
       const adjusted = this.options.adjustSettings?.(settings) ?? settings;
       if (isDeepStrictEqual(adjusted, this.engine.settings)) return;
       this.rootLogger.level = settings.log_level;
@@ -118,6 +119,14 @@ export class Daemon {
       this.onSettings(adjusted);
     });
     void this.engine.supervisor.scan();
+  }
+
+  /** Takes the variables that hold these secrets out of the environment of running and future modules. */
+  private withholdFromModules(secrets: string[]): void {
+    const { env } = this.options;
+    const visible = moduleEnvironment(env, secrets);
+    const names = Object.keys(env).filter((name) => !Object.hasOwn(visible, name));
+    if (names.length > 0) this.engine.unsetEnv(names);
   }
 
   private warnOfUnknownNames(): void {

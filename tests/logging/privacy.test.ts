@@ -30,7 +30,7 @@ const WEATHER = `export const commands = {
   env: { args: { name: 'string' }, run: ({ name }) => String(process.env[name]) },
 };`;
 
-test('secrets from variables reach no log, also when the settings name them later', async () => {
+test('secrets from variables reach no log, and the HTTP token no module, also when the settings name them later', async () => {
   const env = { FIRST: 'first/4f9a7c21', SECOND: 'second/77b0e3d5', LATER_TOKEN: 'token-5c1d9e02' };
   const settingsWith = (name: string) => ({ modules: { weather: { settings: { api_key: `\${${name}}` } } } });
   const { daemon, home, ask, say } = await startBot({
@@ -50,6 +50,19 @@ test('secrets from variables reach no log, also when the settings name them late
   expect(status.stdout).toContain('key=[secret]');
   const everything = daemon.output + status.stdout + home.read('logs/bot.log') + home.read('logs/error.log');
   expect(everything).not.toMatch(/4f9a7c21|77b0e3d5/);
+
+  expect(await ask('!env LATER_TOKEN')).toBe(env.LATER_TOKEN);
+  const withToken = { ...settingsWith('SECOND'), http: { token: '${LATER_TOKEN}' } };
+  home.write('settings.json', JSON.stringify(withToken));
+  await daemon.printed('The new settings apply', 2);
+  expect(await ask('!env LATER_TOKEN')).toBe('undefined');
+  home.write('modules/weather.js', `${WEATHER} // A new thread in the same host.`);
+  await daemon.printed('weather: Reloaded', 2);
+  expect(await ask('!env LATER_TOKEN')).toBe('undefined');
+  home.write('settings.json', JSON.stringify({ ...withToken, module_defaults: { isolation: 'process' } }));
+  await daemon.printed('weather: Reloaded', 3);
+  expect([await ask('!env LATER_TOKEN'), await ask('!env SECOND')]).toEqual(['undefined', env.SECOND]);
+
   // Whatever copy of room-log the home has, it writes into a folder that is already private.
   expect(modeOf(home.file('logs/chat'))).toBe(0o700);
 });
