@@ -1,5 +1,3 @@
-import { formatDuration } from '../util/duration.js';
-
 const UNITS: [names: RegExp, seconds: number][] = [
   [/^(w|wks?|weeks?)$/, 604_800],
   [/^(d|days?)$/, 86_400],
@@ -28,5 +26,3 @@ export function readDuration(text: string): { seconds: number; length: number } 
   const bare = /^\d{1,15}(\.\d{1,9})?(?=\s|$)/.exec(text)?.[0];
   return found ?? (bare === undefined ? undefined : { seconds: Number(bare), length: bare.length });
 }
-
-export const writeDuration = (seconds: number): string => formatDuration(seconds, 'exact');
