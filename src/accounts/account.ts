@@ -179,5 +179,5 @@ export class Account {
 
 function disconnectedFrame(reason: string): Inbound {
   const name = 'disconnected';
-  return { code: name, kind: name as Inbound['kind'], onRequest: name, raw: name, json: {}, text: reason };
+  return { code: name, kind: name, onRequest: name, raw: name, json: {}, text: reason };
 }

@@ -1,6 +1,6 @@
 // All that the daemon knows about a network, and all that a network knows about the daemon.
 import type * as z from 'zod';
-import type { Attachment, ChatRef, Kind, Person } from '../api/chat.js';
+import type { Attachment, ChatRef, Kind, Person, RequestedKind } from '../api/chat.js';
 import type { OutgoingFile, Span } from '../api/spans.js';
 import type { TextRange } from '../commands/words.js';
 import type { Logger } from '../logging/log.js';
@@ -116,8 +116,8 @@ export interface Adapter {
 
 /** The module on whose behalf the adapter acts. */
 export interface Caller {
-  /** Queues parts in that module's turn, and resolves once all are delivered. `lane` is normally the chat's id. */
-  send(lane: string, parts: Part[], options?: { expires?: number }): Promise<Receipt[]>;
+  /** Queues parts in that module's turn, and resolves once all are delivered. `orderingKey` is normally the chat's id. */
+  send(orderingKey: string, parts: Part[], options?: { expires?: number }): Promise<Receipt[]>;
 }
 
 /** A frame from the network, with what it means. */
@@ -129,7 +129,7 @@ export interface Inbound {
   json: unknown;
   /** Where `raw.slice(jsonAt)` is exactly `json`'s text, saying so spares encoding it again. */
   jsonAt?: number;
-  kind: Kind;
+  kind: Kind | RequestedKind;
   id?: string;
   /** Milliseconds since 1970; by default, now. */
   time?: number;

@@ -1,5 +1,5 @@
 // How messages travel from the daemon to a thread: many in one string, so that a thread parses only what it reads.
-import type { Attachment, ChatRef, Kind, Person } from '../api/chat.js';
+import type { Attachment, ChatRef, Kind, Person, RequestedKind } from '../api/chat.js';
 import type { Invocation } from '../commands/spec.js';
 import type { TextRange } from '../commands/words.js';
 import type { Json } from '../util/json.js';
@@ -9,7 +9,7 @@ export interface Head {
   account: string;
   network: string;
   code: string;
-  kind: Kind;
+  kind: Kind | RequestedKind;
   mentioned: boolean;
   claimed: boolean;
   /** The message is for the module's commands, not for its predicate or rules. */

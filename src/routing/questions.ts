@@ -6,8 +6,10 @@ export interface Question {
   account: string;
   sender: string;
   chat: string;
-  /** On a network with threads, the id of the message that led to the question. An answer must reply to that
-   * message, or to one of the bot's replies to it. */
+  /**
+   * On a network with threads, the id of the message that led to the question. An answer must reply to that
+   * message, or to one of the bot's replies to it.
+   */
   thread?: string;
   /** Whether the press of that button answers this question. */
   acceptsPress(press: ButtonPress): boolean;

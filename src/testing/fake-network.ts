@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { REQUESTED_KINDS, type Kind } from '../api/chat.js';
+import { REQUESTED_KINDS } from '../api/chat.js';
 import type { NetworkName } from '../api/message.js';
 import { spellOutLinks, textOf } from '../api/spans.js';
 import type { Adapter, AdapterContext, ButtonPress, Network, Outgoing, Part } from '../networks/adapter.js';
@@ -90,7 +90,7 @@ export class FakeNetwork implements Network {
       code,
       json,
       raw: `${code} ${JSON.stringify(json)}`,
-      kind: kind as Kind,
+      kind,
       onRequest:
         REQUESTED_KINDS.find((name) => name === kind) ?? (code.startsWith('plugin.') ? code : undefined),
       id,

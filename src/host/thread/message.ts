@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { Attachment, Chat, Kind, Person } from '../../api/chat.js';
+import type { Attachment, Chat, Kind, Person, RequestedKind } from '../../api/chat.js';
 import type { SendOptions, Sent } from '../../api/message.js';
 import type { Content } from '../../api/rich.js';
 import type { Origin } from '../../protocol/calls.js';
@@ -73,7 +73,7 @@ export class ThreadMessage {
   get code(): string {
     return this.#view.head.code;
   }
-  get kind(): Kind {
+  get kind(): Kind | RequestedKind {
     return this.#view.head.kind;
   }
   get mentioned(): boolean {

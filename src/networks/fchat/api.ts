@@ -24,8 +24,8 @@ interface ApiSources {
 }
 
 export function createApi({ site, roster, limits }: ApiSources, caller: Caller): Unchecked<FChatApi> {
-  const send = async (lane: string, code: string, json: Fields): Promise<void> => {
-    await caller.send(lane, [commandPart(code, json)]);
+  const send = async (orderingKey: string, code: string, json: Fields): Promise<void> => {
+    await caller.send(orderingKey, [commandPart(code, json)]);
   };
   const roomId = (room: unknown): string => {
     const id = idOf(room, 'room');
@@ -47,7 +47,7 @@ export function createApi({ site, roster, limits }: ApiSources, caller: Caller):
     ticket: async () => ({ account: site.account, ticket: await site.ticket() }),
 
     character: (name) => roster.character(idOf(name, 'character')),
-    // Statuses and ads wait for timers, so they get lanes of their own. No chat's id has a "#".
+    // Statuses and ads wait for timers, so they get ordering keys of their own. No chat's id has a "#".
     setStatus: (status, message = '') =>
       send('#status', 'STA', {
         status: oneOf(status, "A bot's status", ['online', 'busy', 'dnd', 'idle', 'away']),
