@@ -13,35 +13,34 @@ interface Stored {
 export class Backoff {
   private stored: Stored;
 
-  /** `first` and `max` are milliseconds. */
   constructor(
     private readonly state: KeyValueState,
     private readonly clock: Clock,
-    private readonly first: number,
-    private readonly max: number,
+    private readonly firstMs: number,
+    private readonly maxMs: number,
   ) {
     this.stored = state.get<Stored>('backoff') ?? { failures: 0, from: 0, length: 0 };
   }
 
-  /** What is left of the wait. Bounded, since the clock or the configuration may have changed. */
+  /** What is left of the wait. It is never more than the whole wait, even if the clock was set back. */
   remaining(): number {
     const { from, length } = this.stored;
     return Math.max(0, Math.min(from + length - this.clock.now(), length));
   }
 
-  /** An attempt counts as failed from the start: the process may not live to say so. */
+  /** Counts an attempt as failed when it starts, since the process may die before it can record the failure. */
   attempting(): void {
     this.waitAfter(this.stored.failures + 1);
   }
 
-  /** The link has held, so the next wait is the shortest. */
-  held(): void {
+  /** The link has stayed up, so the next wait is the shortest. */
+  linkWasStable(): void {
     this.save({ ...this.stored, failures: 0 });
   }
 
-  /** Starts the wait, of at least `least`, and gives its length. */
-  failed(least = 0): number {
-    this.waitAfter(Math.max(1, this.stored.failures), least);
+  /** Starts the wait after a failure, of at least `minMs`, and gives its length. */
+  failed(minMs = 0): number {
+    this.waitAfter(Math.max(1, this.stored.failures), minMs);
     return this.stored.length;
   }
 
@@ -49,8 +48,8 @@ export class Backoff {
     this.state.delete('backoff');
   }
 
-  private waitAfter(failures: number, least = 0): void {
-    const length = Math.max(least, backoffDelay(failures, this.first, this.max, Math.random()));
+  private waitAfter(failures: number, minMs = 0): void {
+    const length = Math.max(minMs, backoffDelay(failures, this.firstMs, this.maxMs, Math.random()));
     this.save({ failures, from: this.clock.now(), length });
   }
 

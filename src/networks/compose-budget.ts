@@ -3,9 +3,11 @@ import { RefusedError } from '../util/errors.js';
 
 // The unit is the cost of rendering one letter. `npm run bench:compose` shows what the budget comes to in time.
 export const MAX_COMPOSE_COST = 5_000_000;
-/** Anything but an ASCII letter, digit or space may need escaping, or a search for its grapheme cluster. */
-const SPECIAL_CHARACTER_COST = 12;
+/** ASCII punctuation and line breaks may need escaping. */
+const SPECIAL_CHARACTER_COST = 8;
+const NON_ASCII_COST = 2;
 const SPAN_COST = 150;
+const LINK_COST = 100;
 
 /**
  * Limits the rendering done for one message, since it runs on the daemon's loop while all accounts wait.
@@ -23,7 +25,7 @@ export class ComposeBudget {
         SPAN_COST +
         costOf(text, this.specialCharacterCost) +
         (mention?.id.length ?? 0) +
-        linkLength(text, link);
+        costOfLink(text, link);
       if (this.spent > MAX_COMPOSE_COST) {
         throw new RefusedError('The message is too large to format and split quickly. Send less at once.');
       }
@@ -32,16 +34,17 @@ export class ComposeBudget {
 }
 
 function costOf(text: string, specialCost: number): number {
-  let special = 0;
+  let cost = 0;
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     const lower = code | 0x20;
-    if (!((lower >= 0x61 && lower <= 0x7a) || code === 0x20 || (code >= 0x30 && code <= 0x39))) special++;
+    const isPlain = (lower >= 0x61 && lower <= 0x7a) || code === 0x20 || (code >= 0x30 && code <= 0x39);
+    cost += isPlain ? 1 : code > 0x7f ? NON_ASCII_COST : specialCost;
   }
-  return text.length + special * (specialCost - 1);
+  return cost;
 }
 
 /** Some markup repeats a link's address on each line of its label. */
-function linkLength(label: string, link?: string): number {
-  return link ? link.length * label.split('\n').length : 0;
+function costOfLink(label: string, link?: string): number {
+  return link ? LINK_COST + link.length * label.split('\n').length : 0;
 }

@@ -108,5 +108,3 @@ export function retryAfterMs(headers: Headers, now: number): number | undefined 
 export function neverConnected(error: unknown): boolean {
   return NEVER_CONNECTED.has(codeOf(asRecord(error).cause ?? error) ?? '');
 }
-
-export { isLoopback } from './endpoint.js';

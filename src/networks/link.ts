@@ -20,7 +20,7 @@ export class Link {
     setMaxListeners(0, this.signal);
   }
 
-  /** Ends the link; the first cause counts. A `FatalError` stops the account, and a `RetryError` sets the least wait. */
+  /** Ends the link; the first cause counts. A `FatalError` stops the account, and a `RetryError` sets the minimum wait. */
   fail(cause: Error): void {
     if (this.signal.aborted) return;
     this.cancelWatch?.();
@@ -35,20 +35,21 @@ export class Link {
     else this.signal.addEventListener('abort', run);
   }
 
-  /** Ends the link if `heard()` is not called for `limit` milliseconds. */
-  failWhenSilent(limit: number): void {
+  /** Ends the link if `heard()` is not called for that long. */
+  failWhenSilent(limitMs: number): void {
     this.cancelWatch?.();
     this.heard();
     const check = (): void => {
-      const left = this.lastHeard + limit - this.clock.monotonic();
-      if (left <= 0) this.fail(new Error(`the server has been silent for ${limit / 1000} s`));
+      const left = this.lastHeard + limitMs - this.clock.monotonic();
+      if (left <= 0) this.fail(new Error(`the server has been silent for ${limitMs / 1000} s`));
       else if (!this.signal.aborted) this.cancelWatch = this.clock.after(left, check);
     };
     check();
   }
 
+  /** Records that the server has sent something. */
   heard(): void {
-    // A thousand frames can come in one read, and the clock is slow to ask.
+    // Reading the clock is slow and one read can bring a thousand frames, so it is read once for them all.
     if (this.justHeard) return;
     this.justHeard = true;
     queueMicrotask(() => (this.justHeard = false));

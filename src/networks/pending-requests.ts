@@ -14,11 +14,11 @@ export class PendingRequests<Answer> {
   }
 
   /** Call it before sending. `what` names the request in the time-out's message. */
-  async expect(id: string, timeout: number, what: string): Promise<Answer> {
+  async expect(id: string, timeoutMs: number, what: string): Promise<Answer> {
     this.link.signal.throwIfAborted();
     const request = deferred<Answer>();
-    const cancel = this.clock.after(timeout, () => {
-      request.reject(new Error(`the server did not answer ${what} within ${timeout / 1000} s`));
+    const cancel = this.clock.after(timeoutMs, () => {
+      request.reject(new Error(`the server did not answer ${what} within ${timeoutMs / 1000} s`));
     });
     this.waiting.set(id, request);
     try {

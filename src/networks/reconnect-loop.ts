@@ -7,9 +7,9 @@ import { Backoff } from './backoff.js';
 import { Link } from './link.js';
 import { RefusedCredentials } from './refused-credentials.js';
 
-const CONNECT_TIMEOUT = 60_000;
-/** A server that lets us in and drops us at once must not reset the backoff. */
-const HELD_AFTER = 60_000;
+const CONNECT_TIMEOUT_MS = 60_000;
+/** The backoff is reset only after this long, since a server may accept the login and drop the link at once. */
+const STABLE_AFTER_MS = 60_000;
 
 /** An account's `reconnect` key, in seconds. */
 export interface ReconnectSettings {
@@ -23,7 +23,7 @@ export interface LoopOptions {
   clock: Clock;
   state: KeyValueState;
   log: Logger;
-  /** For a reason that is stored. */
+  /** Removes secrets from a reason before it is stored or shown in the status. */
   hideSecrets(text: string): string;
   connect(link: Link): Promise<void>;
   onConnected(link: Link): void;
@@ -34,7 +34,7 @@ export class ReconnectLoop {
   status: Pick<AccountStatus, 'state' | 'reason' | 'since' | 'reconnects'>;
   private readonly backoff: Backoff;
   private readonly refused: RefusedCredentials;
-  private readonly ending = new AbortController();
+  private readonly stopping = new AbortController();
   private link?: Link;
 
   constructor(private readonly options: LoopOptions) {
@@ -47,24 +47,24 @@ export class ReconnectLoop {
   /** Resolves when the account has stopped, for good or because the daemon does. */
   async run(): Promise<void> {
     const { clock, log, config } = this.options;
-    const objection = this.refused.objection();
-    if (objection) return this.stopForGood(new FatalError(objection));
+    const refusal = this.refused.reasonNotToTry();
+    if (refusal) return this.stopForGood(new FatalError(refusal));
     let wait = this.backoff.remaining();
     if (wait > 0) this.announceWait('The last run did not end cleanly.', wait, log.info);
     let failingSince = clock.monotonic();
     for (;;) {
-      if (wait > 0) await sleep(clock, wait, this.ending.signal);
-      if (this.ending.signal.aborted) return;
+      if (wait > 0) await sleep(clock, wait, this.stopping.signal);
+      if (this.stopping.signal.aborted) return;
       const { cause, wasUp } = await this.attempt();
-      if (this.ending.signal.aborted) return;
+      if (this.stopping.signal.aborted) return;
       if (wasUp) failingSince = clock.monotonic();
       wait = this.backoff.failed(cause instanceof RetryError ? cause.delay : 0);
       if (cause instanceof FatalError) return this.stopForGood(cause);
       const reason = `${wasUp ? 'Lost the connection' : 'Cannot connect'}: ${messageOf(cause).replace(/\.$/, '')}.`;
-      const patience = config.reconnect.give_up_after;
-      if (patience !== null && clock.monotonic() - failingSince >= patience * 1000) {
+      const giveUpSeconds = config.reconnect.give_up_after;
+      if (giveUpSeconds !== null && clock.monotonic() - failingSince >= giveUpSeconds * 1000) {
         return this.stopForGood(
-          new FatalError(`${reason} Gave up after ${patience} s, as "give_up_after" says.`),
+          new FatalError(`${reason} Gave up after ${giveUpSeconds} s, as "give_up_after" says.`),
         );
       }
       this.announceWait(reason, wait, log.warn);
@@ -73,33 +73,33 @@ export class ReconnectLoop {
   }
 
   stopForGood(cause: FatalError): void {
-    if (this.ending.signal.aborted) return;
+    if (this.stopping.signal.aborted) return;
     const reason = this.options.hideSecrets(cause.message);
     if (cause.credentialsRefused) this.refused.remember(reason);
     this.options.log.error(`The account has stopped. ${reason}`);
     this.end(reason, cause);
   }
 
-  /** For a clean exit, which owes the network no wait. */
+  /** Stops for a clean exit. The backoff is cleared, so the next start connects at once. */
   stop(): void {
-    if (this.ending.signal.aborted) return;
+    if (this.stopping.signal.aborted) return;
     this.backoff.reset();
     this.end('The daemon is stopping.', new Error('the daemon is stopping'));
   }
 
   private end(reason: string, cause: Error): void {
-    this.enter('stopped', reason);
-    this.ending.abort();
+    this.setState('stopped', reason);
+    this.stopping.abort();
     this.link?.fail(cause);
   }
 
   private async attempt(): Promise<{ cause: Error; wasUp: boolean }> {
     const { clock, log } = this.options;
     const link = (this.link = new Link(clock));
-    this.enter('connecting');
+    this.setState('connecting');
     this.backoff.attempting();
-    const cancelTimeout = clock.after(CONNECT_TIMEOUT, () => {
-      link.fail(new Error(`no login within ${CONNECT_TIMEOUT / 1000} s`));
+    const cancelTimeout = clock.after(CONNECT_TIMEOUT_MS, () => {
+      link.fail(new Error(`no login within ${CONNECT_TIMEOUT_MS / 1000} s`));
     });
     try {
       await Promise.race([this.options.connect(link), link.ended]);
@@ -109,8 +109,8 @@ export class ReconnectLoop {
     cancelTimeout();
     const wasUp = !link.signal.aborted;
     if (wasUp) {
-      link.onEnd(clock.after(HELD_AFTER, () => this.backoff.held()));
-      this.enter('connected');
+      link.onEnd(clock.after(STABLE_AFTER_MS, () => this.backoff.linkWasStable()));
+      this.setState('connected');
       log.info('Connected.');
       this.options.onConnected(link);
     }
@@ -118,11 +118,11 @@ export class ReconnectLoop {
   }
 
   private announceWait(reason: string, wait: number, write: (message: string) => void): void {
-    this.enter('waiting', this.options.hideSecrets(reason));
+    this.setState('waiting', this.options.hideSecrets(reason));
     write(`${reason} Trying again in ${Number((wait / 1000).toFixed(1))} s.`);
   }
 
-  private enter(state: AccountStatus['state'], reason?: string): void {
+  private setState(state: AccountStatus['state'], reason?: string): void {
     this.status = { ...this.status, state, reason, since: new Date(this.options.clock.now()).toISOString() };
   }
 }

@@ -3,7 +3,7 @@ import type { Clock } from '../util/clock.js';
 import type { KeyValueState } from '../util/key-value-state.js';
 
 /** Sites lock an account that keeps trying a wrong password. */
-const PAUSE = 3_600_000;
+const RETRY_AFTER_MS = 3_600_000;
 
 interface Refusal {
   at: number;
@@ -26,13 +26,13 @@ export class RefusedCredentials {
     this.state.set('refused', refusal);
   }
 
-  /** Why they must not be tried now, if so. */
-  objection(): string | undefined {
+  /** Says why the credentials must not be tried now, or gives `undefined` if they may be. */
+  reasonNotToTry(): string | undefined {
     const refusal = this.state.get<Refusal>('refused');
     if (!refusal) return undefined;
     const age = Math.abs(this.clock.now() - refusal.at);
-    if (age < PAUSE && refusal.fingerprint === this.fingerprint(refusal.salt)) {
-      const minutes = Math.ceil((PAUSE - age) / 60_000);
+    if (age < RETRY_AFTER_MS && refusal.fingerprint === this.fingerprint(refusal.salt)) {
+      const minutes = Math.ceil((RETRY_AFTER_MS - age) / 60_000);
       return `${refusal.reason} The same credentials are not tried again for ${minutes} more minute(s); change them, or wait.`;
     }
     this.state.delete('refused');

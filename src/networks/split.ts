@@ -12,7 +12,7 @@ export interface SplitRules {
   sizeOf(spans: Span[], index: number): number;
   /** Matches, with the `g` flag, what must stay whole if it can: tags in markup, URLs. Mentions always do. */
   keepWhole?: RegExp;
-  /** How many times as long as a letter another character takes to render and measure, where that is not 12. */
+  /** For a renderer that needs no escaping: the cost of punctuation or a line break, where a letter costs 1. */
   specialCharacterCost?: number;
 }
 
@@ -31,14 +31,7 @@ const MAX_GROWTH = 4;
  * over a cut. Joined again the parts are the whole text, except that a part of only white space is left out.
  * Throws `RefusedError` for a message that needs too many parts or too much work.
  */
-export function splitSpans(
-  spans: readonly Span[],
-  given: SplitRules | { fits(spans: Span[], index: number): boolean; keepWhole?: RegExp },
-): Span[][] {
-  const rules: SplitRules =
-    'fits' in given
-      ? { ...given, limit: 256, sizeOf: (part, index) => (given.fits(part, index) ? 128 : 384) }
-      : given;
+export function splitSpans(spans: readonly Span[], rules: SplitRules): Span[][] {
   const budget = new ComposeBudget(rules.specialCharacterCost);
   // This pays for the caller's rendering of the finished parts.
   budget.charge(spans);

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { nonEmptyText } from '../../util/schemas.js';
-import { isLoopback } from '../http.js';
+import { isLoopback } from '../endpoint.js';
 
 const CHAT_URL = 'wss://chat.f-list.net/chat2';
 const SITE_URL = 'https://www.f-list.net';

@@ -1,5 +1,5 @@
 import type { Network } from '../adapter.js';
-import { isLoopback } from '../http.js';
+import { isLoopback } from '../endpoint.js';
 import { FChatAdapter } from './adapter.js';
 import { chatUrl, credentialsSchema, type Credentials } from './credentials.js';
 import { profile } from './profile.js';

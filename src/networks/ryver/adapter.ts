@@ -17,8 +17,6 @@ import type { RyverApi } from './types/api.js';
 import { Typing } from './typing.js';
 
 export class RyverAdapter implements Adapter {
-  readonly ignoresCase = true;
-  readonly catchesUp = true;
   private readonly inbox: Inbox;
   private readonly transmitter: Transmitter;
   private readonly indicator: Typing;

@@ -1,5 +1,8 @@
 // Turns incoming Markdown into plain text. In doubt it leaves text as typed, since `2*3*4` and `snake_case` are arguments too.
 
+/** Many times Ryver's own limit. Reading marks and mentions in a longer text would hold up the daemon. */
+const MAX_PARSED_CHARS = 100_000;
+
 /** Each repeat stops at its own delimiter, so matching takes linear time. */
 const MARKDOWN = new RegExp(
   [
@@ -18,6 +21,7 @@ const MARKDOWN = new RegExp(
 );
 
 export function toPlainText(markdown: string): string {
+  if (markdown.length > MAX_PARSED_CHARS) return markdown;
   return markdown.replace(MARKDOWN, (match, ...rest: unknown[]) => {
     const found = rest.at(-1) as Record<string, string | undefined>;
     const { escaped, block, code, label, url, starred, barred, struck } = found;
@@ -33,7 +37,7 @@ export function readMentions(
   username: string,
 ): { text: string; mentioned: boolean; addressed: boolean } {
   // A full stop or a dash after a name ends the sentence, unless more of a name follows.
-  const mentions = [...text.matchAll(/(?<![\w/])@(\w+(?:[.-]\w+){0,16})/g)];
+  const mentions = [...text.slice(0, MAX_PARSED_CHARS).matchAll(/(?<![\w/])@(\w+(?:[.-]\w+){0,16})/g)];
   const first = mentions.find((match) => match[1]!.toLowerCase() === username.toLowerCase());
   if (!first || text.slice(0, first.index).trim())
     return { text, mentioned: Boolean(first), addressed: false };
