@@ -19,7 +19,6 @@ export interface Requests {
   stop(): void;
   /** Does nothing. Its answer shows that the thread's event loop turns. */
   ping(): void;
-  fixTime(time: number): void;
 }
 
 export type ToThread =

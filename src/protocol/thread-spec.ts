@@ -17,8 +17,6 @@ export interface ThreadSpec {
   settings: Record<string, unknown>;
   /** The networks that `bot` has a property for. */
   networks: string[];
-  /** The time at which `Date` stands still; only the testing kit sets it. */
-  fixedTime?: number;
 }
 
 /** What the host passes to a new thread. */

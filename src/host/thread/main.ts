@@ -6,18 +6,16 @@ import { threadId } from 'node:worker_threads';
 import { Counter } from '../../protocol/thread-health.js';
 import type { ToThread } from '../../protocol/thread-messages.js';
 import type { ThreadData } from '../../protocol/thread-spec.js';
-import { fixTime } from './fixed-time.js';
 import { createParts, type ThreadParts } from './parts.js';
 import { guardProcess } from './process-guards.js';
+import { trackPrograms } from './programs.js';
 import { Runner } from './runner.js';
 import { Watchdog } from './watchdog.js';
-
-export type ThreadTask = ThreadData;
 
 /** Piscina runs this as the thread's only task, which never ends by itself. */
 export default async function runModule(data: ThreadData): Promise<void> {
   Atomics.store(data.counters, Counter.threadId, threadId);
-  if (data.spec.fixedTime !== undefined) fixTime(data.spec.fixedTime);
+  trackPrograms(data.port);
   const parts = createParts(data);
   const runner = new Runner(parts);
   const watchdog = new Watchdog(parts);

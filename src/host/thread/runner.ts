@@ -8,7 +8,6 @@ import { createBot } from './bot.js';
 import { Cooldowns } from './cooldowns.js';
 import { Dispatcher } from './dispatcher.js';
 import { readExports, type LoadedModule } from './exports.js';
-import { fixTime } from './fixed-time.js';
 import type { ThreadParts } from './parts.js';
 import { RouteServer } from './routes.js';
 import { Task } from './task.js';
@@ -113,10 +112,6 @@ export class Runner implements RequestHandlers {
   }
 
   ping(): void {}
-
-  fixTime(time: number): void {
-    fixTime(time);
-  }
 
   /** Runs the import, `start` or `stop` as a task. Rejects if that throws or times out. */
   private runStep(step: () => unknown, controller?: AbortController): Promise<unknown> {
