@@ -1,6 +1,6 @@
 import { CallHandler, type Services } from '../calls/call-handler.js';
 import { jobError } from '../jobs/recurrence.js';
-import { networks } from '../networks/index.js';
+import { profiles } from '../networks/profiles.js';
 import type { Fault } from '../protocol/fault.js';
 import type { Manifest } from '../protocol/manifest.js';
 import type { FromThread, Requests, ToThread } from '../protocol/thread-messages.js';
@@ -263,6 +263,6 @@ function specFor(module: string, { bundle, config, isSuspect }: Version, home: s
     memoryMb: config.memory_mb,
     haltOnThrow: config.on_crash === 'disable',
     settings: config.settings,
-    networks: networks.map(({ name }) => name),
+    networks: Object.keys(profiles),
   };
 }

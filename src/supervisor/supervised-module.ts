@@ -186,9 +186,13 @@ export class SupervisedModule implements Recipient {
     }
 
     const { next } = state;
-    if (next && (next.version !== wanted || next.hasEnded)) {
+    if (next && next.version !== wanted) {
       next.kill();
-      const backoff = next.version === wanted ? this.afterExit(next) : undefined;
+      return state.name === 'importing' ? UNLOADED : { ...state, next: undefined };
+    }
+    // Beside a thread that is stopping, a failed import waits for that thread's end, since a pause may have to follow.
+    if (next?.hasEnded && state.name !== 'stopping') {
+      const backoff = this.afterExit(next);
       return state.name === 'importing' ? (backoff ?? UNLOADED) : { ...state, next: undefined };
     }
     if (next?.isReady) this.routeTo(next);
