@@ -59,7 +59,7 @@ test('runs the bundled modules unchanged', async () => {
       .map((name) => home.read(`logs/chat/${name}`))
       .join('');
   await daemon.until(() => logged().includes('private tea'));
-  expect(logged()).toContain('<ada@far.example "ada"> echo hello @cy <b>');
+  expect(logged()).toContain('<ada@far.example "ada"> @bot echo hello @cy <b>');
   expect(logged()).not.toContain('direct tea');
   expect(await daemon.stop()).toBe(0);
   expect(daemon.output + home.read('logs/bot.log')).not.toContain(server.token);
