@@ -84,7 +84,7 @@ export class Engine {
       scheduler: new Scheduler(storage, clock, logs, this.accounts),
       admin: {
         status: () => this.status(),
-        enable: (name) => this.supervisor.enable(name),
+        enable: (name, caller) => this.supervisor.enable(name, caller),
         disable: (name) => new Promise((resolve) => resolve(this.supervisor.disable(name))),
         reload: (name, caller) => this.supervisor.reload(name, caller),
         flush: (name) => this.flush(name),

@@ -90,12 +90,19 @@ export class Supervisor {
     this.hasScanned = true;
   }
 
-  /** Resolves when the module has started, and rejects with the reason if it does not. */
-  async enable(name: string): Promise<void> {
+  /**
+   * Loads a module that is unloaded or restarting. Resolves when it has started, and rejects with the reason if it does not.
+   * @param caller The module that asks, if one does.
+   */
+  async enable(name: string, caller?: string): Promise<void> {
     const entry = this.entryNamed(name);
     this.refuseIfSwitchedOff(name);
     this.options.disabled.delete(name);
-    if (!entry.module.isRunning) await this.load(entry, {});
+    const { state } = entry.module.status();
+    const fromItself = caller === name;
+    // A module that enabled itself in its `start` would otherwise load for ever.
+    if (state === 'running' || state === 'loading' || (state === 'restarting' && fromItself)) return;
+    await this.load(entry, { fromItself });
   }
 
   disable(name: string): void {
