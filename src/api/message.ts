@@ -112,7 +112,6 @@ type ConnectionFrame<Name> = Name extends string
  *
  * @example
  * export const predicate = (msg: Message) => msg.kind === 'message' && msg.sender.name === 'Ada';
- * @example
  * export const handler = (msg: Message<'disconnected'>, bot: Bot) => {
  *   if (msg.kind === 'disconnected') bot.log.warn(`${msg.account} is offline: ${msg.text}`);
  * };
