@@ -13,6 +13,7 @@ import type { Credentials } from './credentials.js';
 import { Files } from './files.js';
 import { Login } from './login.js';
 import { ChatOpener } from './plugin/chat-opener.js';
+import { servePlugin } from './plugin/server.js';
 import type { TinodeAnswer } from './protocol.js';
 import { receiptOf } from './receipts.js';
 import { withContent, withUpload } from './render.js';
@@ -45,7 +46,6 @@ export class TinodeAdapter implements Adapter {
   async start(): Promise<void> {
     const { plugin, url } = this.login.credentials;
     if (!plugin) return;
-    const { servePlugin } = await import('./plugin/server.js');
     const options = { address: plugin.listen, tinodeUrl: url, log: this.context.log };
     this.stopPlugin = await servePlugin(options, (event) => {
       if (event.code === 'plugin.account' && event.json.action === 'create')

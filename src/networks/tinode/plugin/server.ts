@@ -1,8 +1,8 @@
-// The gRPC service that a Tinode server calls. It is imported only for an account with `plugin` in its credentials.
+// The gRPC service that a Tinode server calls. The gRPC libraries are slow to load, so they are imported on first use.
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import * as grpc from '@grpc/grpc-js';
-import { loadSync, type ServiceDefinition } from '@grpc/proto-loader';
+import type { handleUnaryCall, Server } from '@grpc/grpc-js';
+import type { ServiceDefinition } from '@grpc/proto-loader';
 import type { Logger } from '../../../logging/log.js';
 import { messageOf, SetupError } from '../../../util/errors.js';
 import { isLoopback } from '../../endpoint.js';
@@ -10,14 +10,16 @@ import { readEvent, REPORTS, type PluginEvent } from './events.js';
 
 /** The build copies the file to the folder of the bundle. */
 const PROTO_FILE = fileURLToPath(new URL('tinode-plugin.proto', import.meta.url));
-/** Tinode's own limit for a message is normally a thirty-second of this. */
+/** This leaves ample room above Tinode's own limit for a message, which is normally 128 KiB. */
 const MAX_CALL_BYTES = 4 * 1024 * 1024;
+/** A status code of gRPC. */
+const INVALID_ARGUMENT = 3;
 
-type Handler = grpc.handleUnaryCall<Record<string, unknown>, object>;
+type Handler = handleUnaryCall<Record<string, unknown>, object>;
 type Listener = (event: PluginEvent) => void;
 
 /** Accounts on one Tinode server that name the same address share a gRPC server, and each gets every event. */
-const running = new Map<string, { listeners: Set<Listener>; server: Promise<grpc.Server> }>();
+const running = new Map<string, { listeners: Set<Listener>; server: Promise<Server> }>();
 
 /** Calls `listener` for each report, and returns the function that stops. Throws `SetupError` if it cannot listen. */
 export async function servePlugin(
@@ -41,7 +43,8 @@ export async function servePlugin(
   };
 }
 
-async function listen(address: string, log: Logger, onEvent: Listener): Promise<grpc.Server> {
+async function listen(address: string, log: Logger, onEvent: Listener): Promise<Server> {
+  const [grpc, { loadSync }] = await Promise.all([import('@grpc/grpc-js'), import('@grpc/proto-loader')]);
   // The library would write to stderr, past the log and its masking of secrets.
   grpc.setLogVerbosity(grpc.logVerbosity.NONE);
   const server = new grpc.Server({
@@ -84,7 +87,7 @@ function handlers(log: Logger, onEvent: Listener): Record<string, Handler> {
       } catch (error) {
         const details = `The ${method} call was refused: ${messageOf(error)}.`;
         log.debug(details);
-        return answer({ code: grpc.status.INVALID_ARGUMENT, details });
+        return answer({ code: INVALID_ARGUMENT, details });
       }
       answer(null, {});
       onEvent(event);
