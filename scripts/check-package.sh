@@ -25,6 +25,7 @@ npx --no bulkhead check
 node --test --test-reporter=dot modules/hello.test.mjs
 node "$tsc"
 node -e 'require(require("./settings.example.json").$schema)'
+test -s node_modules/bulkhead-bot/dist/tinode-plugin.proto
 
 answers=$(printf '!echo hi\n!hello\n' | npx --no bulkhead)
 if [ "$answers" != $'Bulkhead: hi\nBulkhead: Hello, You!' ]; then

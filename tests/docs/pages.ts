@@ -16,6 +16,7 @@ export const PAGES = [
   'testing',
   'bundled-modules',
   'migrating',
+  'tinode-plugin',
 ].map((name) => `${name}.md`);
 
 export const readPage = (page: string) => readFileSync(join(packageRoot, 'docs', page), 'utf8');
