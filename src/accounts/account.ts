@@ -1,3 +1,4 @@
+import type { ChatRef } from '../api/chat.js';
 import type { AccountStatus } from '../api/status.js';
 import type { AccountConfig } from '../config/types.js';
 import type { LogFactory } from '../logging/log.js';
@@ -12,6 +13,7 @@ import { retryWhileLocked, type Storage } from '../storage/storage.js';
 import { settlesWithin, systemClock, type Clock } from '../util/clock.js';
 import { deferred } from '../util/deferred.js';
 import { messageOf, RefusedError, type FatalError } from '../util/errors.js';
+import type { Json } from '../util/json.js';
 
 /** At a stop, the part in flight gets this long to be confirmed before the link is closed. */
 const SEND_GRACE_MS = 700;
@@ -40,7 +42,6 @@ export class Account {
   readonly firstLogin = this.loggedIn.promise;
   private readonly loop: ReconnectLoop;
   private readonly sender: Sender;
-  private readonly admins: Set<string>;
   private frames = 0;
   private stopping = false;
 
@@ -100,7 +101,6 @@ export class Account {
         });
       },
     });
-    this.admins = new Set(config.admins.map((id) => this.fold(id)));
   }
 
   /** Resolves when the account has stopped. */
@@ -151,11 +151,23 @@ export class Account {
 
   /** Case-folds an id where the network ignores case, so that ids can be compared. */
   fold(id: string): string {
+    if (this.adapter.fold) return this.adapter.fold(id);
     return this.capabilities.ignoresCase ? id.toLowerCase() : id;
   }
 
   isAdmin(userId: string): boolean {
-    return this.admins.has(this.fold(userId));
+    const { admins } = this.config;
+    if (this.adapter.isAdmin) return this.adapter.isAdmin(userId, admins);
+    const folded = this.fold(userId);
+    return admins.some((id) => this.fold(id) === folded);
+  }
+
+  /** The keys under which a question waits for this person's answer in this chat. */
+  questionKeys(senderId: string, chat: ChatRef, replyContext?: Json): { sender: string; chat: string } {
+    const person = this.adapter.personKey?.(senderId, replyContext);
+    // A private chat's id is the person's, so it changes when theirs does.
+    if (person !== undefined && chat.direct) return { sender: person, chat: person };
+    return { sender: person ?? this.fold(senderId), chat: this.fold(chat.id) };
   }
 
   status(): AccountStatus {

@@ -53,8 +53,7 @@ export class OpenQuestions {
       const giveUp = (): void => finish();
       const unregister = this.questions.add({
         account: account.name,
-        sender: account.fold(sender.id),
-        chat: account.fold(chat.id),
+        ...account.questionKeys(sender.id, chat, origin.context),
         thread: account.capabilities.threaded ? origin.id : undefined,
         // A module that has sent a form of its own waits for the press by asking without a question.
         acceptsPress: ({ form, isChoice }) => (isChoice ? forms.includes(form) : prompt.question === null),

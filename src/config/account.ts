@@ -35,7 +35,9 @@ export const sharedKeys = z.object({
   send_interval: seconds
     .min(0)
     .optional()
-    .describe(`The least seconds between two messages; by default ${DEFAULT_SEND_INTERVAL_S}`),
+    .describe(
+      `The least seconds between two messages; by default ${DEFAULT_SEND_INTERVAL_S}, or the network's own`,
+    ),
   reconnect: z
     .strictObject({
       first: seconds
@@ -84,6 +86,10 @@ export function checkAccount(
   const credentials = network && check(document, path, own, network.credentials, SHARED_KEYS);
   if (!shared || !network || credentials === undefined) return undefined;
   reportExtraSpaces(document, path, { ...own, admins: shared.admins }, network.secretKeys);
+  shared.admins?.forEach((entry, index) => {
+    const error = network.adminError?.(entry);
+    if (error) document.report([...path, 'admins', index], error);
+  });
 
   return {
     name: name ?? network.name,
@@ -170,7 +176,7 @@ function checkPacing(
       demanded,
       ['send_interval'],
       given.send_interval,
-      DEFAULT_SEND_INTERVAL_S,
+      network.defaultSendInterval ?? DEFAULT_SEND_INTERVAL_S,
     ),
     reconnect: {
       first,

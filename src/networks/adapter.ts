@@ -29,6 +29,10 @@ export interface Network<Credentials = unknown> extends Partial<NetworkProfile> 
   readonly importer?: ConfigImporter;
   /** The least `send_interval` and `reconnect.first` that the network allows, in seconds. */
   floors?(credentials: Credentials): { sendInterval: number; reconnectFirst: number };
+  /** `send_interval` where the account gives none, if that is not 1 second. */
+  readonly defaultSendInterval?: number;
+  /** What is wrong with an entry of `admins`, if anything. Like a refinement's message, it gives the remedy. */
+  adminError?(entry: string): string | undefined;
   create(credentials: Credentials, context: AdapterContext): Adapter;
   /** The sandbox runs on the first network that has this. */
   sandbox?(): Promise<SandboxServer>;
@@ -98,7 +102,20 @@ export interface Adapter {
   readonly idempotencyWindowMs?: number;
 
   /**
-   * Whether that person would see a message sent now: in that room, or else in private. The ids come in lower case.
+   * The form in which ids of people and chats are compared, where the capability `ignoresCase` cannot describe it.
+   * Folded ids are stored, and it is called before the first login, so it uses the rule last known.
+   */
+  fold?(id: string): string;
+  /** Whether that person is one of `admins`, where an entry can be more than an id. By default, folded ids are compared. */
+  isAdmin?(userId: string, admins: readonly string[]): boolean;
+  /**
+   * For a network where an id can change hands: a key that stays with the sender of a message, and that the id's next
+   * holder does not get. Questions wait for the key, so they follow a person through a change of name.
+   */
+  personKey?(senderId: string, replyContext: Json | undefined): string;
+
+  /**
+   * Whether that person would see a message sent now: in that room, or else in private. The ids come folded.
    * Omit it where the network keeps messages for those who are away. The send option `waitFor` relies on it.
    */
   isPresent?(userId: string, roomId?: string): boolean;
@@ -203,4 +220,6 @@ export interface Attempt {
   number: number;
   /** The receipt of the part before it in the same message. */
   previous?: Receipt;
+  /** Lengthens the pause after this part by that many intervals, where the network counts it as more than one frame. */
+  addIntervals?(count: number): void;
 }

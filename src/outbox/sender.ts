@@ -105,24 +105,26 @@ export class Sender {
     }
     this.pause(interval);
     message.onPart?.();
+    let intervals = 1;
     try {
       const attempt = {
         key: `${message.id}-${part.position}`,
         number: part.tries,
         previous: message.previous,
+        addIntervals: (count: number) => void (intervals += count),
       };
       const receipt = await adapter.transmit(JSON.parse(part.payload) as Json, attempt);
-      this.pause(interval);
+      this.pause(intervals * interval);
       message.onPart?.(receipt);
       outbox.deliverPart(message, receipt);
     } catch (error) {
-      this.pause(interval);
+      this.pause(intervals * interval);
       this.handleFailure(message, toError(error), startedAt);
     }
   }
 
   private handleFailure(message: WaitingMessage, error: Error, startedAt: number): void {
-    const { outbox, interval } = this.options;
+    const { outbox, clock, interval } = this.options;
     const { idempotent } = message.parts[0]!;
     if (error instanceof FatalError) this.options.onFatal(error);
     // The person may have left while the part was on its way.
@@ -132,7 +134,7 @@ export class Sender {
     else if (message.module === ADAPTER && this.link?.signal.aborted) outbox.drop(message, error);
     else if (error instanceof RetryError) {
       outbox.retryPart(message, error, error.delay);
-      if (error.scope === 'account') this.pause(Math.max(interval, error.delay));
+      if (error.scope === 'account' && error.delay > this.nextAt - clock.monotonic()) this.pause(error.delay);
     } else if (idempotent) {
       const unconfirmed = (message.unconfirmed ??= { count: 0, since: startedAt });
       const firstMs = Math.max(2 * interval, MIN_RESEND_DELAY_MS);

@@ -101,9 +101,8 @@ export class Router {
     const { id, time, sender, chat } = frame;
     if (this.isPaused(account, frame)) return;
     const isMessage = frame.kind === 'message';
-    const question = isMessage
-      ? this.questions.find(account.name, account.fold(sender.id), account.fold(chat.id), frame)
-      : undefined;
+    const keys = account.questionKeys(sender.id, chat, frame.replyContext);
+    const question = isMessage ? this.questions.find(account.name, keys.sender, keys.chat, frame) : undefined;
     const claimed =
       question !== undefined || (isMessage && !frame.press && this.routeCommand(account, frame));
     const envelope = (): Envelope => this.envelopeOf(account, frame, claimed);

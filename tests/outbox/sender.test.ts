@@ -138,3 +138,23 @@ test('on a full disk a send is refused plainly, and works again once there is ro
   connect();
   expect(await post(['x'.repeat(100_000)])).toHaveLength(1);
 });
+
+test('a part that the network counts as several frames is followed by as many intervals, also if it fails', async () => {
+  const { clock, connect, post, timeline } = start((text, attempt) => {
+    if (text !== 'plain') attempt.addIntervals!(2);
+    if (text === 'refused') throw new RefusedError('no');
+    if (text === 'retried' && attempt.number === 1) throw new RetryError('later', 0);
+    return {};
+  });
+  connect();
+  for (const text of ['costly', 'refused', 'retried', 'plain', 'plain']) void post([text]);
+  await clock.advance(20_000);
+  expect(timeline()).toEqual([
+    'costly@0',
+    'refused@3000',
+    'retried@6000',
+    'retried@9000',
+    'plain@12000',
+    'plain@13000',
+  ]);
+});
