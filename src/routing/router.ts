@@ -103,8 +103,9 @@ export class Router {
     const isMessage = frame.kind === 'message';
     const keys = account.questionKeys(sender.id, chat, frame.replyContext);
     const question = isMessage ? this.questions.find(account.name, keys.sender, keys.chat, frame) : undefined;
+    // The press of a choice belongs to its own question, even if that has ended, so no rule or `waitFor` gets it.
     const claimed =
-      question !== undefined || (isMessage && !frame.press && this.routeCommand(account, frame));
+      question !== undefined || (frame.press?.isChoice ?? (isMessage && this.routeCommand(account, frame)));
     const envelope = (): Envelope => this.envelopeOf(account, frame, claimed);
     const key = chatKey(account, chat.id);
     // The frame's `json` is about as large as its `raw`.
