@@ -4,10 +4,10 @@ import { Feed } from './feed.js';
 import { canKick, isGroup } from './ids.js';
 import type { MessageReader } from './messages.js';
 import type { TinodeAccess, TinodeDescription, TinodeSubscription } from './protocol.js';
+import { hasStatus } from './refusals.js';
 import { retryInBackground } from './retry.js';
 import { Roster } from './roster.js';
 import type { ConnectionScope } from './scope.js';
-import { hasStatus } from './session.js';
 import { coalesce } from './semaphore.js';
 
 /** The permissions that the bot accepts when it is given them. Ownership is for a module to accept. */

@@ -2,10 +2,10 @@ import { Chat, notAMember } from './chat.js';
 import { isChat, isGroup, isUser } from './ids.js';
 import type { MessageReader } from './messages.js';
 import type { TinodeSubscription } from './protocol.js';
+import { hasStatus } from './refusals.js';
 import { retryInBackground } from './retry.js';
 import type { ConnectionScope } from './scope.js';
 import { Semaphore } from './semaphore.js';
-import { hasStatus } from './session.js';
 import { findSubscription, listSubscriptions } from './subscriptions.js';
 
 /** Only a few chats are attached at once, so that replies need not wait behind a long list of them. */

@@ -11,9 +11,10 @@ import { MAX_DELETED_MESSAGES } from './exchange.js';
 import { checkUpload } from './files.js';
 import { isWellFormed, seqIn } from './ids.js';
 import { locationOf, seqsOfEdits } from './receipts.js';
+import { checkSize } from './refusals.js';
 import { DRAFTY_MIME, treeOf, type Draft } from './render.js';
 import type { Request } from './requests.js';
-import { checkSize, type Body, type Limits } from './session.js';
+import type { Body, Limits } from './session.js';
 
 /** However large the server's limit, a part has no more than this besides ASCII text, so that it renders quickly. */
 const MAX_RICH_BYTES = 128 * 1024;

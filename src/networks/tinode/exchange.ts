@@ -5,6 +5,7 @@ import { asArray, asRecord, asString } from '../../util/json.js';
 import { checked } from './arguments.js';
 import type { TinodeAnswer, TinodeExtra } from './protocol.js';
 import { endOf } from './ranges.js';
+import { hasStatus } from './refusals.js';
 import { MAX_PAGE_MESSAGES, type Body, type Session } from './session.js';
 
 /** The most messages that the server deletes at once, unless they form a single range. */
@@ -107,7 +108,11 @@ async function verifyDeletion(session: Session, { topic, delseq }: Body): Promis
     low: range.low,
     hi: Math.min(endOf(range), listed.length > 1 ? range.low + MAX_DELETED_MESSAGES : Infinity),
   }));
-  const [kept] = await session.read(asString(topic), { ranges, limit: 1 });
+  const [kept] = await session.read(asString(topic), { ranges, limit: 1 }).catch((error: unknown) => {
+    // A bot that may delete but not read cannot check.
+    if (hasStatus(error, 403)) return [];
+    throw error;
+  });
   if (!kept) return;
   throw new RefusedError(
     `Tinode did not delete message ${kept.seq} in ${kept.topic}, or any before it. ` +

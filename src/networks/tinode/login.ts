@@ -8,8 +8,9 @@ import { Link } from '../link.js';
 import { UpgradeError } from '../socket.js';
 import type { Credentials } from './credentials.js';
 import type { TinodeCtrl } from './protocol.js';
+import { hasStatus } from './refusals.js';
 import { retryInBackground } from './retry.js';
-import { hasStatus, Session, DEFAULT_LIMITS, type Limits } from './session.js';
+import { Session, DEFAULT_LIMITS, type Limits } from './session.js';
 
 const PROTOCOL_VERSION = '0.25';
 const MIN_RENEWAL_INTERVAL_MS = 60_000;

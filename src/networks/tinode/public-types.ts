@@ -59,7 +59,12 @@ export interface TinodeApi {
    * const lastTen = await bot.tinode.history(msg.chat.id, { limit: 10 });
    */
   history(topic: string, range?: TinodeRange): Promise<PastMessage[]>;
-  /** One message, or `undefined` if it was deleted. */
+  /**
+   * One message, or `undefined` if it was deleted.
+   *
+   * @example
+   * const quoted = await bot.tinode.message(msg.chat.id, 12);
+   */
   message(topic: string, seq: number): Promise<PastMessage | undefined>;
   /**
    * Describes a user or a group, or by default the bot.
@@ -68,13 +73,33 @@ export interface TinodeApi {
    * const { name, trusted } = await bot.tinode.profile(msg.sender.id);
    */
   profile(id?: string): Promise<Named<TinodeDescription>>;
-  /** A chat's members, with their permissions in `acs`. */
+  /**
+   * A chat's members, with their permissions in `acs`.
+   *
+   * @example
+   * const names = (await bot.tinode.members(msg.chat.id)).map(({ name }) => name);
+   */
   members(topic: string): Promise<Named<TinodeSubscription>[]>;
-  /** The bot's private chats and groups. */
+  /**
+   * The bot's private chats and groups.
+   *
+   * @example
+   * const groups = (await bot.tinode.chats()).filter(({ id }) => id.startsWith('grp'));
+   */
   chats(): Promise<Named<TinodeSubscription>[]>;
-  /** The tags of a group that the bot owns, or by default the bot's own. */
+  /**
+   * The tags of a group that the bot owns, or by default the bot's own.
+   *
+   * @example
+   * const tags = await bot.tinode.tags();
+   */
   tags(topic?: string): Promise<string[]>;
-  /** The e-mail addresses and phone numbers of the bot's account. */
+  /**
+   * The e-mail addresses and phone numbers of the bot's account.
+   *
+   * @example
+   * const confirmed = (await bot.tinode.credentials()).filter(({ done }) => done);
+   */
   credentials(): Promise<TinodeCredential[]>;
   /**
    * Finds users and groups by their tags.
@@ -91,7 +116,12 @@ export interface TinodeApi {
    * await bot.tinode.setDescription('me', { public: { fn: 'Lantern', note: 'Try !help' } });
    */
   setDescription(topic: string, details: TinodeDetails): Promise<void>;
-  /** Replaces the tags of a group, or of the bot with the topic `me`. It throws if the server leaves any out. */
+  /**
+   * Replaces the tags of a group, or of the bot with the topic `me`. It throws if the server leaves any out.
+   *
+   * @example
+   * await bot.tinode.setTags(msg.chat.id, ['gardening', 'beans']);
+   */
   setTags(topic: string, tags: string[]): Promise<void>;
   /**
    * Gives a member exactly these permissions.
@@ -100,13 +130,33 @@ export interface TinodeApi {
    * await bot.tinode.setPermissions(msg.chat.id, msg.sender.id, 'JRP'); // mutes; 'N' bans
    */
   setPermissions(topic: string, user: string, mode: string): Promise<void>;
-  /** Adds a user to a group. It throws if they are banned. */
+  /**
+   * Adds a user to a group. It throws if they are banned.
+   *
+   * @example
+   * await bot.tinode.invite('grpAbCdEfGhIjK', msg.sender.id);
+   */
   invite(topic: string, user: string): Promise<void>;
-  /** Removes a user from a group. It throws if they are not a member. */
+  /**
+   * Removes a user from a group. It throws if they are not a member.
+   *
+   * @example
+   * await bot.tinode.kick(msg.chat.id, msg.sender.id);
+   */
   kick(topic: string, user: string): Promise<void>;
-  /** Joins an open group, even one that the bot was kicked from. Earlier messages are not answered. */
+  /**
+   * Joins an open group, even one that the bot was kicked from. Earlier messages are not answered.
+   *
+   * @example
+   * await bot.tinode.join('grpAbCdEfGhIjK');
+   */
   join(topic: string): Promise<void>;
-  /** Ends the bot's membership of a chat. */
+  /**
+   * Ends the bot's membership of a chat.
+   *
+   * @example
+   * await bot.tinode.leave(msg.chat.id);
+   */
   leave(topic: string): Promise<void>;
   /**
    * Creates a group that the bot owns, and gives its id.
@@ -123,9 +173,19 @@ export interface TinodeApi {
    * const room = await bot.tinode.createChannel({ public: { fn: 'Garden news' } });
    */
   createChannel(details: TinodeDetails & { tags?: string[] }): Promise<string>;
-  /** Deletes a group or channel that the bot owns, with all its messages, or the bot's side of a private chat. */
+  /**
+   * Deletes a group or channel that the bot owns, with all its messages, or the bot's side of a private chat.
+   *
+   * @example
+   * await bot.tinode.deleteTopic(msg.chat.id);
+   */
   deleteTopic(topic: string): Promise<void>;
-  /** Deletes messages for everyone. It throws if the bot lacks the permission D, or if a message is too old. */
+  /**
+   * Deletes messages for everyone. It throws if the bot lacks the permission D, or if a message is too old.
+   *
+   * @example
+   * await bot.tinode.deleteMessages(msg.chat.id, [11, 12]);
+   */
   deleteMessages(topic: string, seqs: number[]): Promise<void>;
   /**
    * Registers an account, and gives its user id. Most servers demand an e-mail address in `cred`.
@@ -136,7 +196,12 @@ export interface TinodeApi {
   createAccount(
     account: TinodeDetails & { username: string; password: string; tags?: string[]; cred?: NewCredential[] },
   ): Promise<string>;
-  /** Deletes an account for good. For any but its own, the bot's account must be root. */
+  /**
+   * Deletes an account for good. For any but its own, the bot's account must be root.
+   *
+   * @example
+   * await bot.tinode.deleteAccount('usrAbCdEfGhIjK');
+   */
   deleteAccount(user: string): Promise<void>;
   /**
    * Sends as another user, who thereby joins that chat, and gives each part's `seq`. The bot's account must be root.
@@ -146,7 +211,13 @@ export interface TinodeApi {
    */
   sendAs(user: string, topic: string, content: Content): Promise<number[]>;
 
-  /** Uploads a file for use in `request`, within half an hour. To send one in a message, `file(…)` is enough. */
+  /**
+   * Uploads a file for a profile picture or for `request`, to be used within half an hour. To send one in a message, `file(…)` is enough.
+   *
+   * @example
+   * const { ref } = await bot.tinode.upload({ name: 'lantern.png', mime: 'image/png', bytes });
+   * await bot.tinode.setDescription('me', { public: { photo: { ref } } });
+   */
   upload(file: { name: string; mime?: string; bytes: Uint8Array }): Promise<{ ref: string }>;
   /**
    * The bytes of an attachment. The sender chose its address, so one on another server is refused unless

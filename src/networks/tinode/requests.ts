@@ -5,8 +5,9 @@ import type { Connection } from './connection.js';
 import { exchange } from './exchange.js';
 import { isChat, isGroup, isUser } from './ids.js';
 import type { TinodeAnswer, TinodeExtra } from './protocol.js';
+import { hasStatus } from './refusals.js';
 import { isPermanent, retryDelayMs } from './retry.js';
-import { hasStatus, type Body, type Session } from './session.js';
+import type { Body, Session } from './session.js';
 
 /** A client message, as it is stored in the outbox. */
 export type Request = {

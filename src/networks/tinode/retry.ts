@@ -6,9 +6,15 @@ import type { AdapterContext } from '../adapter.js';
 /** The wait after that many failures in a row. */
 export const retryDelayMs = (failures: number): number => backoffDelay(failures, 1000, 60_000);
 
+/** "Request timeout" and "too many requests", which a proxy in front of the server may answer. */
+const TEMPORARY_STATUSES = [408, 429];
+
 /** Whether the error is a refusal that another try would meet again. A fault of the server, from 500 up, may pass. */
-export const isPermanent = (error: unknown): boolean =>
-  error instanceof RefusedError && (error.status ?? 0) < 500;
+export function isPermanent(error: unknown): boolean {
+  if (!(error instanceof RefusedError)) return false;
+  const { status = 0 } = error;
+  return status < 500 && !TEMPORARY_STATUSES.includes(status);
+}
 
 /**
  * Repeats background work until it succeeds, is refused or `signal` aborts, and never rejects.

@@ -1,7 +1,7 @@
 import type WebSocket from 'ws';
 import { CBuffer } from '../../api/cbuffer.js';
 import { sleep } from '../../util/clock.js';
-import { RefusedError, RetryError, toError } from '../../util/errors.js';
+import { RetryError, toError } from '../../util/errors.js';
 import { asRecord, asString, isRecord, parseJson } from '../../util/json.js';
 import type { AdapterContext } from '../adapter.js';
 import type { Link } from '../link.js';
@@ -18,6 +18,7 @@ import type {
   TinodeRange,
 } from './protocol.js';
 import { clipRanges, inRanges } from './ranges.js';
+import { checkSize, throwIfRefused } from './refusals.js';
 import { retryDelayMs } from './retry.js';
 import { Semaphore } from './semaphore.js';
 
@@ -49,9 +50,6 @@ interface RequestOptions {
   /** Runs at the last moment before sending, and throws to cancel the request. */
   check?: () => void;
 }
-
-export const hasStatus = (error: unknown, ...statuses: number[]): error is RefusedError =>
-  error instanceof RefusedError && statuses.includes(error.status ?? 0);
 
 /** One socket, and the requests on it. */
 export class Session {
@@ -216,22 +214,4 @@ export class Session {
       this.socket?.send('1');
     }
   }
-}
-
-/** Refuses a frame that is too large, since the server would close the socket on it. */
-export function checkSize(bytes: number, { maxMessageSize }: Limits): void {
-  if (bytes <= maxMessageSize) return;
-  throw new RefusedError(
-    `The frame has ${bytes} bytes, and the server takes ${maxMessageSize}. Send less.`,
-    413,
-  );
-}
-
-function throwIfRefused({ code, text, params }: TinodeCtrl, what: string): void {
-  if (code < 300 || code === 304) return;
-  const missing = Array.isArray(params?.creds) ? ` It wants "cred" with: ${params.creds.join(', ')}.` : '';
-  const message = `Tinode refused ${what}: ${text} (${code}).${missing}`;
-  throw code === 502 || code === 503
-    ? new RetryError(message, retryDelayMs(1))
-    : new RefusedError(message, code);
 }

@@ -69,8 +69,10 @@ test('an upload that fails on the way may be tried again however often it has be
   const { server, bot, group } = await gardenClub();
   const [part] = bot.adapter.compose({ ...outgoing(group, ''), files: [file('c.txt', 'text/plain', LARGE)] });
   const transmit = () => bot.adapter.transmit(part!.payload, { key: 'a', number: 9 });
-  server.uploadStatus = 502;
-  await expect(transmit()).rejects.toBeInstanceOf(RetryError);
+  for (const status of [429, 502]) {
+    server.uploadStatus = status;
+    await expect(transmit()).rejects.toBeInstanceOf(RetryError);
+  }
   server.uploadStatus = undefined;
   expect(await transmit()).toMatchObject({ id: `${group}:1` });
 });
