@@ -62,7 +62,7 @@ export class Board {
     this.snapshot = undefined;
     this.root.hidden = true;
     this.log.add({ run: '', log: [] });
-    for (const id of ['about', 'verdict', 'accounts', 'modules', 'outbox', 'notice']) patch(byId(id), []);
+    for (const id of ['about', 'overview', 'accounts', 'modules', 'outbox', 'notice']) patch(byId(id), []);
     document.title = 'Bulkhead';
   }
 
@@ -83,7 +83,7 @@ export class Board {
   }
 
   private showSummary({ tone, headline, detail }: Summary): void {
-    patch(byId('verdict'), [h('p', { class: tone }, h('b', {}, headline), ` ${detail}`)]);
+    patch(byId('overview'), [h('p', { class: tone }, h('b', {}, headline), ` ${detail}`)]);
     document.title = tone === 'good' ? 'Bulkhead' : '(!) Bulkhead';
   }
 

@@ -19,7 +19,7 @@ function signOut(reason = ''): void {
   board.close();
   form.hidden = false;
   signOutButton.hidden = true;
-  byId('refusal').textContent = reason;
+  byId('sign-in-error').textContent = reason;
   tokenField.focus();
 }
 

@@ -64,7 +64,7 @@ function counts({ queued, errors, crashes, dropped }: ModuleStatus): View {
     'div',
     { class: 'counts' },
     h('p', {}, h('span', { class: 'faint' }, 'Queue'), ' ', h('b', {}, amount(queued))),
-    h('p', { class: 'mishaps' }, problems.filter(Boolean).join(', ')),
+    h('p', { class: 'problem-counts' }, problems.filter(Boolean).join(', ')),
   );
 }
 
