@@ -36,7 +36,8 @@ function readSpan(given: Record<string, unknown>): Span {
   const span: Span = { text: clean(given.text) };
   for (const style of STYLES) if (given[style] === true) span[style] = true;
   const link = asString(given.link);
-  if (/^(https?|mailto):/.test(link) && URL.canParse(link)) span.link = new URL(link).href;
+  const url = /^(https?|mailto):/.test(link) && URL.parse(link);
+  if (url) span.link = url.href;
   if (isRecord(given.mention))
     span.mention = { id: clean(given.mention.id), name: clean(given.mention.name) };
   return span;

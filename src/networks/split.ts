@@ -51,7 +51,9 @@ export function splitSpans(spans: readonly Span[], rules: SplitRules): Span[][] 
     };
     let end = longestFit(start, text.length, guess, rules.limit, measure);
     guess = end - start;
-    if (end < text.length) {
+    // White space alone is left out, so it needs no careful cut.
+    const isBlank = end > start && !text.slice(start, end).trim();
+    if (end < text.length && !isBlank) {
       wholeStarts ??= findWholeStarts(spans, text, rules.keepWhole);
       end = findCut(text, start, end, wholeStarts, (cut) => measure(cut) <= rules.limit);
     }
@@ -80,7 +82,7 @@ function longestFit(start: number, length: number, guess: number, limit: number,
       const halves = (tries > MAX_ESTIMATES && tries % 2 === 0) || !Number.isFinite(interpolated);
       estimate = fitting.end + (tooLong.end - fitting.end) * (halves ? 0.5 : interpolated);
     } else {
-      // The least step grows, since some characters add nothing to the size.
+      // The smallest step grows, since some characters add nothing to the size.
       const growth = Math.min(MAX_GROWTH, limit / Math.max(size, 1));
       estimate = Math.max(start + (end - start) * growth, end + MAX_GROWTH ** (tries - 1));
     }

@@ -3,7 +3,8 @@ import { REQUESTED_KINDS } from '../api/chat.js';
 import type { NetworkName } from '../api/message.js';
 import { spellOutLinks, textOf } from '../api/spans.js';
 import type { Adapter, AdapterContext, ButtonPress, Network, Outgoing, Part } from '../networks/adapter.js';
-import { likenesses, type Likeness } from '../networks/likenesses.js';
+import type { Capabilities } from '../networks/profile.js';
+import { profiles } from '../networks/profiles.js';
 import type { Json } from '../util/json.js';
 import type { Frame, SayOptions, SentMessage, TestOptions } from './types.js';
 
@@ -14,23 +15,24 @@ const NOTHING = { text: '', spans: [], files: [] };
 /** A network in memory. It outlives the engines that log in to it. */
 export class FakeNetwork implements Network {
   readonly name: NetworkName;
+  readonly capabilities: Capabilities;
   readonly credentials = z.strictObject({});
   readonly secretKeys = [];
   readonly sent: SentMessage[] = [];
-  private readonly likeness: Likeness;
   private context!: AdapterContext;
   private idsGiven = 0;
 
   constructor(private readonly options: TestOptions) {
-    const names = Object.keys(likenesses);
+    const names = Object.keys(profiles);
     this.name = options.network ?? (names[0] as NetworkName);
     if (!names.includes(this.name)) throw new TypeError(`"network" must be one of ${names.join(', ')}.`);
-    this.likeness = likenesses[this.name];
+    // A test's frames are never missed, and its answers to a question need not name a thread.
+    this.capabilities = { ...profiles[this.name].capabilities, catchesUp: false, threaded: false };
   }
 
   create(_credentials: unknown, context: AdapterContext): Adapter {
     this.context = context;
-    const { ignoresCase, hasButtons, canChange } = this.likeness;
+    const { ignoresCase, canEdit } = this.capabilities;
     const fold = (id: string): string => (ignoresCase ? id.toLowerCase() : id);
     const changes: Pick<Adapter, 'composeEdit' | 'composeDelete'> = {
       composeEdit: ([first], replacement) => [
@@ -39,9 +41,7 @@ export class FakeNetwork implements Network {
       composeDelete: ([first]) => [partOf({ type: 'delete', id: first!.id!, ...NOTHING })],
     };
     return {
-      ignoresCase,
-      hasButtons,
-      ...(canChange && changes),
+      ...(canEdit && changes),
       connect: () => Promise.resolve(),
       compose: (message) => [partOf({ type: 'message', id: this.newId(), ...describe(message) })],
       composeRaw: (code, json) => partOf({ type: 'raw', id: this.newId(), ...NOTHING, code, json }),
@@ -83,7 +83,7 @@ export class FakeNetwork implements Network {
         : { id: inRoom, name: inRoom, direct: false };
     const time = this.context.clock.now();
     const usual = isSaid
-      ? this.likeness.frame({ kind, id, time, text, sender: sender!, chat: chat! }, BOT)
+      ? profiles[this.name].sampleFrame({ kind, id, time, text, sender: sender!, chat: chat! }, BOT)
       : { code: kind, json: {} };
     const { code = usual.code, json = usual.json } = frame;
     this.context.receive({

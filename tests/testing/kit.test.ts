@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { likenesses } from '../../src/networks/likenesses.js';
+import { profiles } from '../../src/networks/profiles.js';
 import { networks } from '../../src/networks/index.js';
 import { testModule } from '../../src/testing/index.js';
 import { makeHome } from '../support/daemon.js';
@@ -165,8 +165,8 @@ test('a module that has exited stays silent, and F-Chat has no edits', async () 
   await bot.shouldNotReply('!bye');
 });
 
-test('every network has a likeness', () => {
-  expect(Object.keys(likenesses)).toEqual(networks.map(({ name }) => name));
+test('every network has a profile', () => {
+  expect(Object.keys(profiles)).toEqual(networks.map(({ name }) => name));
 });
 
 test('a frame on request reaches only the module that names it', async () => {

@@ -49,18 +49,18 @@ export class Scope {
   }
 
   /** Sends through the account's sender, in the module's turn. */
-  send(lane: string, payloads: Payload[]): Promise<Receipt[]> {
-    return this.caller.send(lane, payloads.map(partOf));
+  send(orderingKey: string, payloads: Payload[]): Promise<Receipt[]> {
+    return this.caller.send(orderingKey, payloads.map(partOf));
   }
 
   /** Creates a record that notifies people. It could flood a chat, so it is paced like a message. */
   async publish<Created>(
-    lane: string,
+    orderingKey: string,
     collection: string,
     body: object,
     query?: Record<string, string>,
   ): Promise<Created> {
-    const [receipt] = await this.send(lane, [{ kind: 'post', collection, body, query }]);
+    const [receipt] = await this.send(orderingKey, [{ kind: 'post', collection, body, query }]);
     return receipt?.data as Created;
   }
 }
