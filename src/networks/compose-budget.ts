@@ -7,7 +7,11 @@ export const MAX_COMPOSE_COST = 5_000_000;
 const SPECIAL_CHARACTER_COST = 8;
 const NON_ASCII_COST = 2;
 const SPAN_COST = 150;
-const LINK_COST = 100;
+const LINK_COST = 250;
+/** A renderer has set-up work however short the text is. */
+const CALL_COST = 400;
+
+const TOO_LARGE = 'The message is too large to format and split quickly. Send less at once.';
 
 /**
  * Limits the rendering done for one message, since it runs on the daemon's loop while all accounts wait.
@@ -20,16 +24,20 @@ export class ComposeBudget {
 
   /** Call it before rendering these spans. It throws `RefusedError` once the budget is used up. */
   charge(spans: readonly Span[]): void {
+    this.spent += CALL_COST;
     for (const { text, link, mention } of spans) {
       this.spent +=
         SPAN_COST +
         costOf(text, this.specialCharacterCost) +
         (mention?.id.length ?? 0) +
         costOfLink(text, link);
-      if (this.spent > MAX_COMPOSE_COST) {
-        throw new RefusedError('The message is too large to format and split quickly. Send less at once.');
-      }
+      if (this.spent > MAX_COMPOSE_COST) throw new RefusedError(TOO_LARGE);
     }
+  }
+
+  /** Refuses early, for a caller that is sure to repeat all that it has been charged for. */
+  requireAsMuchAgain(): void {
+    if (this.spent * 2 > MAX_COMPOSE_COST) throw new RefusedError(TOO_LARGE);
   }
 }
 

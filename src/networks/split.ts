@@ -35,6 +35,7 @@ export function splitSpans(spans: readonly Span[], rules: SplitRules): Span[][] 
   const budget = new ComposeBudget(rules.specialCharacterCost);
   // This pays for the caller's rendering of the finished parts.
   budget.charge(spans);
+  budget.requireAsMuchAgain();
   const text = textOf(spans);
   const slice = slicer(spans);
   const parts: Span[][] = [];
