@@ -147,6 +147,20 @@ const MIME_TYPES: Record<string, string> = {
   '.txt': 'text/plain',
 };
 
+let lastEncoded: { bytes: Buffer; base64: string } | undefined;
+
+/**
+ * A loop that attaches one file for many people gets one string. Otherwise the copies would pile up faster than the
+ * garbage collector frees them. The file is forgotten as soon as the running code waits.
+ */
+function toBase64(given: Uint8Array): string {
+  if (lastEncoded?.bytes.equals(given)) return lastEncoded.base64;
+  if (!lastEncoded) queueMicrotask(() => (lastEncoded = undefined));
+  const bytes = Buffer.from(given);
+  lastEncoded = { bytes, base64: bytes.toString('base64') };
+  return lastEncoded.base64;
+}
+
 /**
  * Attaches a file of up to 20 MB, given as bytes, a path or a `file:` URL.
  *
@@ -160,7 +174,7 @@ export function file(source: Uint8Array | string | URL, options: FileOptions = {
   if ((onDisk ? statSync(origin).size : origin.length) > MAX_FILE_BYTES) {
     throw new Error(`The file "${name}" is larger than the limit of 20 MB. Send a link to it instead.`);
   }
-  const base64 = (onDisk ? readFileSync(origin) : Buffer.from(origin)).toString('base64');
+  const base64 = toBase64(onDisk ? readFileSync(origin) : origin);
   const mime = options.mime ?? MIME_TYPES[extname(name).toLowerCase()] ?? 'application/octet-stream';
   const { description, duration } = options;
   if (duration !== undefined && !(Number.isFinite(duration) && duration >= 0)) {

@@ -1,4 +1,4 @@
-import type { HookResponse } from '../protocol/messages.js';
+import type { HookResponse } from '../protocol/web-hook.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import type { Supervisor } from '../supervisor/supervisor.js';
 import { settlesWithin, type Clock } from '../util/clock.js';

@@ -55,10 +55,10 @@ export class Dispatcher {
   }
 
   /** The daemon filters too, but it may have queued the frame before it knew this version's `on`. */
-  private subscribesTo({ code, kind, onRequest }: Head): boolean {
+  private subscribesTo(head: Head): boolean {
     const { on } = this;
-    if (onRequest !== undefined) return on?.has(onRequest) === true;
-    return on === undefined || on.has(code) || on.has(kind);
+    if (on === undefined) return head.onRequest === undefined;
+    return head.onRequest === undefined ? on.has(head.code) || on.has(head.kind) : on.has(head.onRequest);
   }
 
   /**
@@ -108,7 +108,7 @@ export class Dispatcher {
   private async runHandler(name: string, handler: Callback, msg: ThreadMessage): Promise<void> {
     const { tasks, bot } = this.parts;
     const result = await tasks.call(`${name} failed on ${msg.code}`, handler, msg, bot);
-    await this.reply(msg, result?.value);
+    if (result?.value !== undefined) await this.reply(msg, result.value);
   }
 
   private dispatchCommand(msg: ThreadMessage): Work | undefined {

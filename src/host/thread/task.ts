@@ -49,17 +49,16 @@ export class Task {
    * Waits for what a module's function returned, but rejects if the task times out first. A promise cannot be
    * cancelled, so the function is abandoned: whatever it returns or throws later is ignored.
    */
-  async withinTimeout(result: unknown): Promise<unknown> {
-    if (!isThenable(result)) return result;
-    try {
-      return await new Promise((resolve, reject) => {
-        this.interrupt = reject;
-        const stopCounting = (): void => (this.lateCalls = undefined);
-        void Promise.resolve(result).then(resolve, reject).then(stopCounting);
-      });
-    } finally {
-      this.interrupt = undefined;
-    }
+  withinTimeout(result: unknown): Promise<unknown> {
+    if (!isThenable(result)) return Promise.resolve(result);
+    return new Promise((resolve, reject) => {
+      const finishWith = (settle: (outcome: unknown) => void) => (outcome: unknown) => {
+        this.interrupt = this.lateCalls = undefined;
+        settle(outcome);
+      };
+      this.interrupt = reject;
+      Promise.resolve(result).then(finishWith(resolve), finishWith(reject));
+    });
   }
 
   /** Returns the error that the task timed out with, if it did so while handling `msg`. */
@@ -71,6 +70,7 @@ export class Task {
     this.timeoutError = error;
     this.lateCalls = 0;
     this.interrupt?.(error);
+    this.interrupt = undefined;
     for (const listener of this.onTimeout) listener();
     // The signal's listeners are the module's code, so they run as part of this task.
     this.enter(() => (this.controller ??= new AbortController()).abort(error));
