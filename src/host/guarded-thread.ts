@@ -89,7 +89,7 @@ export class GuardedThread {
 
   /** Kills the thread if it has been busy without a pause for longer than its `timeout`. */
   checkAlive(elapsedMs: number): void {
-    const beat = Atomics.load(this.counters, Counter.beat) + Atomics.load(this.counters, Counter.taken);
+    const beat = Atomics.load(this.counters, Counter.heartbeats) + Atomics.load(this.counters, Counter.taken);
     // An idle thread seldom beats, but the time that its event loop has waited keeps growing.
     const idleMs = beat === 0 ? 0 : (this.piscina?.threads[0]?.performance.eventLoopUtilization().idle ?? 0);
     this.silentMs = beat === this.lastBeat && idleMs === this.lastIdleMs ? this.silentMs + elapsedMs : 0;
@@ -106,9 +106,9 @@ export class GuardedThread {
   /** Has the thread check its own memory, and kills it if it cannot and is far over its limit. */
   async checkMemory(): Promise<void> {
     if (this.lastBeat === 0) return;
-    const measurements = (): number => Atomics.load(this.counters, Counter.weighings);
+    const measurements = (): number => Atomics.load(this.counters, Counter.measurements);
     const before = measurements();
-    this.send({ type: 'weigh' });
+    this.send({ type: 'measureMemory' });
     await sleep(systemClock, MEASURE_TIMEOUT_MS);
     if (measurements() !== before) return;
     // A thread that allocates in a loop never gets to measure itself.

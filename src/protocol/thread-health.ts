@@ -5,11 +5,11 @@ import type { ThreadSpec } from './thread-spec.js';
 export const Counter = {
   /** The number of messages that the thread has taken. */
   taken: 0,
-  beat: 1,
+  heartbeats: 1,
   /** The thread's memory when it was last measured. */
   kilobytes: 2,
   /** How often the thread has measured its memory. */
-  weighings: 3,
+  measurements: 3,
   threadId: 4,
 } as const;
 

@@ -25,7 +25,7 @@ export type ToThread =
   /** Messages for the module, starting at position `from` in the batch. */
   | { type: 'batch'; batch: Batch; from: number }
   /** The host sends this when its process has grown. */
-  | { type: 'weigh' }
+  | { type: 'measureMemory' }
   /** Removes variables that have become secrets from the thread's `process.env`. */
   | { type: 'unsetEnv'; names: string[] }
   | { type: 'request'; id: number; name: keyof Requests; args: unknown[] }

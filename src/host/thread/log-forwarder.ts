@@ -30,7 +30,7 @@ class RateLimit {
   }
 }
 
-/** Sends a module's lines to the daemon's log. A flood is dropped here, before it can cost the host or the daemon anything. */
+/** Sends a module's lines to the log. A flood is dropped here, before it costs the host or the daemon anything. */
 export class LogForwarder {
   readonly forModule: Bot['log'] = {
     error: (...values) => this.write('error', values),

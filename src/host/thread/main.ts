@@ -36,7 +36,7 @@ function receive(message: ToThread, { link, loop, progress, state }: ThreadParts
       return loop.add(message.batch, message.from);
     case 'result':
       return link.receiveResult(message.id, message.value, message.fault);
-    case 'weigh':
+    case 'measureMemory':
       return state.checkMemory();
     case 'unsetEnv':
       return message.names.forEach((name) => delete process.env[name]);

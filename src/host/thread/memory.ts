@@ -7,7 +7,7 @@ export function measureMemory(counters: Uint32Array): number {
   const { used_heap_size: objects, external_memory: buffers } = getHeapStatistics();
   const kilobytes = Math.round((objects + buffers) / 1024);
   Atomics.store(counters, Counter.kilobytes, kilobytes);
-  Atomics.add(counters, Counter.weighings, 1);
+  Atomics.add(counters, Counter.measurements, 1);
   return kilobytes;
 }
 

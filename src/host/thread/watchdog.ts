@@ -37,7 +37,7 @@ export class Watchdog {
   constructor(private readonly parts: WatchdogOptions) {}
 
   start(): void {
-    Atomics.add(this.parts.counters, Counter.beat, 1);
+    Atomics.add(this.parts.counters, Counter.heartbeats, 1);
     this.schedule(false);
   }
 
@@ -56,7 +56,7 @@ export class Watchdog {
 
   private heartbeat(): void {
     const { counters, state, progress, tasks, loop } = this.parts;
-    Atomics.add(counters, Counter.beat, 1);
+    Atomics.add(counters, Counter.heartbeats, 1);
     loop.resetJournalBudget();
     this.measureBusyTime();
     this.checkTimeouts(performance.now() - this.dueAt);
