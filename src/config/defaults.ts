@@ -5,6 +5,7 @@ export const DEFAULT_SETTINGS: Settings = {
   log_level: 'info',
   http: { host: '127.0.0.1', port: null, token: null },
   loop_guard: { enabled: true, rounds: 20, within: 2, pause: 300 },
+  flood_guard: { enabled: true, waiting: 50 },
   module_defaults: { timeout: 30, memory_mb: 256, on_crash: 'restart', isolation: 'thread' },
   modules: {},
 };

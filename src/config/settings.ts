@@ -56,6 +56,11 @@ const loopGuard = z.strictObject({
   pause: seconds.positive().describe('Seconds for which that sender is then ignored'),
 });
 
+const floodGuard = z.strictObject({
+  enabled: z.boolean().describe('Whether the guard is on'),
+  waiting: z.int().min(0).describe("How many of one person's commands may wait their turn"),
+});
+
 export const settingsSchema = z
   .strictObject({
     ...schemaKey,
@@ -63,6 +68,7 @@ export const settingsSchema = z
     log_level: z.enum(LOG_LEVELS).describe('How much is logged'),
     http: http.partial().describe('The dashboard, health check, metrics and module routes'),
     loop_guard: loopGuard.partial().describe('Stops the bot from talking to another bot for ever'),
+    flood_guard: floodGuard.partial().describe('Stops one person from using up the bot'),
     module_defaults: z
       .strictObject(limits)
       .partial()
@@ -89,6 +95,7 @@ export function loadSettings(home: string, env: Environment): LoadedSettings {
     log_level: given.log_level ?? defaults.log_level,
     http: { ...defaults.http, ...given.http },
     loop_guard: { ...defaults.loop_guard, ...given.loop_guard },
+    flood_guard: { ...defaults.flood_guard, ...given.flood_guard },
     module_defaults: { ...defaults.module_defaults, ...given.module_defaults },
     modules: given.modules ?? defaults.modules,
   };

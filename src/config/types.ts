@@ -35,6 +35,8 @@ export interface Settings {
   http: { host: string; port: number | null; token: string | null };
   /** A sender who answers the bot `rounds` times in a row, each `within` seconds, is ignored for `pause`. */
   loop_guard: { enabled: boolean; rounds: number; within: number; pause: number };
+  /** One person may have `waiting` commands behind the one that is being answered. */
+  flood_guard: { enabled: boolean; waiting: number };
   module_defaults: ModuleLimits;
   modules: Record<string, Partial<ModuleConfig>>;
 }
