@@ -16,8 +16,8 @@ import { DRAFTY_MIME, treeOf, type Draft } from './render.js';
 import type { Request } from './requests.js';
 import type { Body, Limits } from './session.js';
 
-/** However large the server's limit, a part has no more than this besides ASCII text, so that it renders quickly. */
-const MAX_RICH_BYTES = 128 * 1024;
+/** However large the server's limit, a part has at most this many bytes that are slow to render. */
+const MAX_SLOW_BYTES = 128 * 1024;
 /** Smaller files travel inside the message. */
 const MAX_INLINE_BYTES = 32 * 1024;
 /** Room for what is added to a frame later: its id, `head.replace` and `extra.obo`. */
@@ -66,8 +66,8 @@ export class Composer {
     });
     const limit = this.limits.maxMessageSize - Buffer.byteLength(envelope) - FRAME_RESERVE_BYTES;
     const sizeOf = (part: Span[]): number => {
-      const { bytes, plainBytes } = estimateSize(part);
-      return Math.max(bytes, ((bytes - plainBytes) * limit) / MAX_RICH_BYTES);
+      const { bytes, slowBytes } = estimateSize(part);
+      return Math.max(bytes, (slowBytes * limit) / MAX_SLOW_BYTES);
     };
     const fits = (draft: Draft): boolean =>
       draftySize(treeOf(draft)) + (draft.file && !draft.inline ? UPLOAD_RESERVE_BYTES : 0) <= limit;
