@@ -72,7 +72,7 @@ export class Account {
       addSecret: (value) => logs.addSecret(value),
       send: (parts) => this.outbox.post({ module: ADAPTER, orderingKey: '', parts }),
     });
-    this.capabilities = config.network.capabilities ?? this.adapter;
+    this.capabilities = config.network.capabilities;
     this.sender = new Sender({
       outbox: this.outbox,
       adapter: this.adapter,

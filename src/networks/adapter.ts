@@ -13,9 +13,7 @@ import type { Link } from './link.js';
 import type { NetworkProfile } from './profile.js';
 import type { SandboxServer } from './sandbox-server.js';
 
-export interface Network<Credentials = unknown> extends Partial<NetworkProfile> {
-  /** As in `credentials.json`, `msg.network` and `bot.NAME`. */
-  readonly name: string;
+export interface Network<Credentials = unknown> extends Pick<NetworkProfile, 'name' | 'capabilities'> {
   /**
    * A `z.strictObject` of this network's own keys, each with `.describe()`; the keys common to all are taken
    * out first. A refinement's message is shown to the operator, so it gives the remedy and quotes no value.
@@ -27,7 +25,7 @@ export interface Network<Credentials = unknown> extends Partial<NetworkProfile> 
   readonly loginFile?: { key: string; schema: z.ZodType<Partial<Credentials>> };
   /** Reads another framework's configuration file that was saved as `credentials.json`. */
   readonly importer?: ConfigImporter;
-  /** The least `send_interval` and `reconnect.first` that the network allows, in seconds. */
+  /** The smallest `send_interval` and `reconnect.first` that the network allows, in seconds. */
   floors?(credentials: Credentials): { sendInterval: number; reconnectFirst: number };
   /** `send_interval` where the account gives none, if that is not 1 second. */
   readonly defaultSendInterval?: number;
@@ -56,15 +54,6 @@ export interface AdapterContext {
 
 /** One account on one network. It lives as long as the daemon, through any number of links. */
 export interface Adapter {
-  /** User ids are the same in any case. */
-  readonly ignoresCase?: boolean;
-  /** The adapter catches up after a gap, so messages not yet handled at a clean stop are kept for the next start. */
-  readonly catchesUp?: boolean;
-  /** `compose` renders `choices` as buttons whose press arrives as a message with the label as its text. */
-  readonly hasButtons?: boolean;
-  /** Only a reply (`replyTo`) within the same thread answers a question. */
-  readonly threaded?: boolean;
-
   /** Starts what outlasts the links, such as a listening port, before the first attempt. May throw `SetupError`. */
   start?(): Promise<void>;
   /** Ends what `start` began, when the daemon stops. */
@@ -194,7 +183,7 @@ export interface Outgoing {
   files: OutgoingFile[];
   /** Set by `msg.reply`, a returned reply and `ask`. */
   inReplyTo?: { id: string; sender?: Person; context?: Json };
-  /** Only for an adapter that `hasButtons`. */
+  /** Only for a network that `hasButtons`. */
   choices?: string[];
   /** What the module gave under this network's name in the send options; unchecked. */
   options?: unknown;
@@ -204,7 +193,7 @@ export interface Outgoing {
 export interface Part {
   /** Stored in the outbox: every later release must still be able to transmit it. */
   payload: Json;
-  /** The network drops a duplicate with the same `Attempt.key`, so it is resent when its fate is unknown. */
+  /** A repeat with the same `Attempt.key` does no harm, so the part is resent if it may not have arrived. */
   idempotent?: boolean;
   /**
    * For a raw frame; by default, its code. A module's raw frames go in order, but while one has to wait, those
