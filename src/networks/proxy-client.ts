@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { isIP, type Socket } from 'node:net';
 import { unescape } from 'node:querystring';
 import { connect as connectTls, type ConnectionOptions } from 'node:tls';
-import { Agent, buildConnector, Client, fetch, ProxyAgent, type RequestInit as UndiciInit } from 'undici';
+import { Agent, buildConnector, Client, fetch, ProxyAgent } from 'undici';
 import { messageOf } from '../util/errors.js';
 import { endpointOf, type Endpoint } from './endpoint.js';
 
@@ -48,7 +48,7 @@ export class ProxyClient {
   async fetch(url: URL, init: RequestInit): Promise<Response> {
     const dispatcher = endpointOf(url).secure ? this.tunnelling : this.forwarding;
     try {
-      return (await fetch(url, { ...(init as UndiciInit), dispatcher })) as Response;
+      return await fetch(url, { ...init, dispatcher });
     } catch (error) {
       // The forwarding agent has no error class for a refused login.
       if (!messageOf(error).includes('(407)')) throw error;
