@@ -10,6 +10,7 @@ import type { Message } from './server/world.js';
 async function runningBot(options: HomeOptions, serverOptions?: Parameters<typeof startServer>[0]) {
   const server = await startServer(serverOptions);
   const alice = server.person('Alice');
+  server.world.groupIds.push('grpGardenClub');
   const group = alice.createGroup('Garden club', server.bot.id);
   alice.say(group, '!echo from before the first run');
   const account = {
@@ -238,6 +239,8 @@ test('replies keep their pace, and those waiting at a kick are dropped without r
   expect((await ask('!echo still here', server.bot.id)).text).toBe('still here');
   expect(server.isBotMember(group)).toBe(false);
   expect(alice.texts(group)).toEqual(['one', 'two']);
+  // Tinode's ids are case-sensitive, so a warning must give them as they are.
+  expect(daemon.output).not.toContain('grpgardenclub');
   const [first, second] = server.requests.filter(({ code }) => code === 'pub');
   expect(second!.time - first!.time).toBeGreaterThanOrEqual(200);
 });

@@ -11,8 +11,8 @@ import type { TinodeServer } from './server/index.js';
 import { botOn, startServer } from './support.js';
 
 const ANY_PORT = '127.0.0.1:0';
-/** An empty message behind gRPC's prefix, or one that spells out the status CONTINUE. */
-const ACCEPTED = { status: 0, body: expect.stringMatching(/^(0000000000|00000000020800)$/) };
+/** An empty message behind gRPC's prefix. For `FireHose` and `Find`, it means CONTINUE. */
+const ACCEPTED = { status: 0, body: '0000000000' };
 
 async function takenAddress() {
   const other = createServer();

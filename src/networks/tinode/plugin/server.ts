@@ -77,7 +77,8 @@ async function listen(address: string, log: Logger, onEvent: Listener): Promise<
 
 /** Each call holds up a part of the Tinode server until it is answered, so no answer waits for a module. */
 function handlers(log: Logger, onEvent: Listener): Record<string, Handler> {
-  const proceed: Handler = (_call, answer) => answer(null, { status: 'CONTINUE' });
+  // An empty answer has the default status, CONTINUE.
+  const proceed: Handler = (_call, answer) => answer(null, {});
   const all: Record<string, Handler> = { FireHose: proceed, Find: proceed };
   for (const [method, code] of Object.entries(REPORTS)) {
     all[method] = ({ request }, answer) => {
