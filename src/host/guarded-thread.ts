@@ -40,7 +40,7 @@ export class GuardedThread {
   private readonly abort = new AbortController();
   private piscina?: Piscina;
   private fault?: Fault;
-  private lastBeat = 0;
+  private lastSigns = 0;
   private lastIdleMs = 0;
   private silentMs = 0;
   private isProbing = false;
@@ -76,7 +76,8 @@ export class GuardedThread {
   /** Ends the thread for the daemon. Its programs go first, since only the thread itself can reap them. */
   async stop(): Promise<void> {
     this.isMuted ||= this.programs.children.size > 0;
-    this.programs.kill(this.threadId);
+    // A program that `execSync` waits for is spared here, or the module would carry on with its next message.
+    this.programs.kill();
     for (let ms = 0; this.programs.children.size > 0 && ms < REAP_TIMEOUT_MS; ms += REAP_POLL_MS)
       await sleep(systemClock, REAP_POLL_MS);
     this.abort.abort();
@@ -89,14 +90,17 @@ export class GuardedThread {
 
   /** Kills the thread if it has been busy without a pause for longer than its `timeout`. */
   checkAlive(elapsedMs: number): void {
-    const beat = Atomics.load(this.counters, Counter.heartbeats) + Atomics.load(this.counters, Counter.taken);
-    // An idle thread seldom beats, but the time that its event loop has waited keeps growing.
-    const idleMs = beat === 0 ? 0 : (this.piscina?.threads[0]?.performance.eventLoopUtilization().idle ?? 0);
-    this.silentMs = beat === this.lastBeat && idleMs === this.lastIdleMs ? this.silentMs + elapsedMs : 0;
-    [this.lastBeat, this.lastIdleMs] = [beat, idleMs];
-    const limit = beat === 0 ? START_TIMEOUT_MS : this.spec.timeout * 1000 + heartbeatIntervalMs(this.spec);
-    if (this.silentMs <= limit) return;
-    if (beat === 0) return this.kill({ message: `Its thread did not start within ${limit / 1000} s.` });
+    // Each heartbeat and each message taken is a sign of life.
+    const signs =
+      Atomics.load(this.counters, Counter.heartbeats) + Atomics.load(this.counters, Counter.taken);
+    // An idle thread has few heartbeats, but the time that its event loop has waited keeps growing.
+    const idleMs = signs === 0 ? 0 : (this.piscina?.threads[0]?.performance.eventLoopUtilization().idle ?? 0);
+    this.silentMs = signs === this.lastSigns && idleMs === this.lastIdleMs ? this.silentMs + elapsedMs : 0;
+    [this.lastSigns, this.lastIdleMs] = [signs, idleMs];
+    const limitMs =
+      signs === 0 ? START_TIMEOUT_MS : this.spec.timeout * 1000 + heartbeatIntervalMs(this.spec);
+    if (this.silentMs <= limitMs) return;
+    if (signs === 0) return this.kill({ message: `Its thread did not start within ${limitMs / 1000} s.` });
     const message =
       `It was busy for more than its "timeout" of ${this.spec.timeout} s without a pause. ` +
       'Look for an endless loop or a backtracking regular expression.';
@@ -105,7 +109,7 @@ export class GuardedThread {
 
   /** Has the thread check its own memory, and kills it if it cannot and is far over its limit. */
   async checkMemory(): Promise<void> {
-    if (this.lastBeat === 0) return;
+    if (this.lastSigns === 0) return;
     const measurements = (): number => Atomics.load(this.counters, Counter.measurements);
     const before = measurements();
     this.send({ type: 'measureMemory' });

@@ -15,8 +15,8 @@ export class Programs {
     else this.children.delete(pid);
   }
 
-  /** Kills the programs, and all that they have started. */
-  kill(threadId: number): void {
+  /** Kills the thread's known children and their descendants. With `threadId`, also every program that bears its mark. */
+  kill(threadId?: number): void {
     if (!this.hasStartedAny) return;
     if (process.platform === 'win32') {
       for (const pid of this.children)
@@ -26,6 +26,7 @@ export class Programs {
     const all = processesInSession(process.pid);
     // The variable also finds a program whose parent has exited, as after `sh -c 'program &'`.
     const isMarked = (pid: number): boolean =>
+      threadId !== undefined &&
       readProc(pid, 'environ').split('\0').includes(`${OWNER_VARIABLE}=${threadId}`);
     const found = new Set(all.map(({ pid }) => pid).filter((pid) => this.children.has(pid) || isMarked(pid)));
     // Iterating a Set also visits what is added meanwhile, so this reaches every descendant.

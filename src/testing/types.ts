@@ -19,11 +19,11 @@ type StandIns<Api> = {
 export type TestOptions = {
   /** The module's settings, as in `settings.json`. */
   settings?: Record<string, unknown>;
-  /** User ids. By default there are none. */
+  /** The admins' user ids. By default there are none. */
   admins?: string[];
   /** User ids, who moderate every room. */
   moderators?: string[];
-  /** `'!'` by default. */
+  /** What a command starts with; `'!'` by default. */
   prefix?: string | string[];
   /** `'fchat'` by default. It decides `msg.network`, `msg.code`, and whether there are buttons and edits. */
   network?: NetworkName;
@@ -69,15 +69,15 @@ export interface SentMessage {
   type: 'message' | 'edit' | 'delete' | 'raw';
   /** An edit or a deletion has the id of the message that it changes. */
   id: string;
-  /** Missing on a deletion or a raw frame. */
+  /** Where it went. A deletion or a raw frame has no target. */
   to?: { user: string } | { room: string };
-  /** Without formatting; `''` if there is none. */
+  /** The text without formatting, or `''` if there is none. */
   text: string;
   /** The text in runs of one style. */
   spans: Span[];
   files: OutgoingFile[];
   buttons?: string[];
-  /** Of a raw frame. */
+  /** Only a raw frame has these. */
   code?: string;
   json?: unknown;
 }
@@ -86,7 +86,7 @@ export interface SentMessage {
 export type Expected = string | RegExp;
 
 /**
- * A module that runs as it does in the daemon, on an imitated network. Each step resolves once the module has nothing
+ * A module that runs as it does in the daemon, on a fake network. Each step resolves once the module has nothing
  * left to do but wait for a person or the clock, and rejects with file and line if the module threw or crashed.
  */
 export interface TestBot {

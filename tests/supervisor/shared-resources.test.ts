@@ -73,10 +73,10 @@ test("a module's programs end with its thread, and its neighbour's do not", asyn
   const programs = (pattern: RegExp) =>
     processesInSession(host)
       .map(({ pid }) => pid)
-      .filter((pid) => pattern.test(readProc(pid, 'cmdline')));
+      .filter((pid) => pattern.test(readProc(pid, 'cmdline').replaceAll('\0', ' ')));
   const allSeven = () =>
     waitFor(() => {
-      const found = programs(/^(sleep|.*sleeper\.cjs)\x00100\d\0$/);
+      const found = programs(/^(sleep|.*sleeper\.cjs) 100\d $/);
       return found.length === 7 && found;
     });
   const [neighbours] = await waitFor(() => programs(/2000/).length > 0 && programs(/2000/));
