@@ -14,6 +14,9 @@ export * from './predicates.js';
 export { bold, code, file, italic, link, markup, mentionOf, rich, strike } from './rich.js';
 export type { Content, FileOptions, Piece, Rich } from './rich.js';
 
+export { translations, type Texts, type Translation } from './texts.js';
+export type { Text } from './text-catalog.js';
+export { normalForm } from '../util/normal-form.js';
 export { formatDuration, type DurationStyle } from '../util/duration.js';
 export { CBuffer } from './cbuffer.js';
 export type { AccountStatus, ModuleError, ModuleStatus, Status } from './status.js';

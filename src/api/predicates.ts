@@ -1,4 +1,5 @@
 // Ready-made predicates, for `when` or as a module's `predicate`.
+import { isAscii, normalForm, withoutInvisible } from '../util/normal-form.js';
 import { escapeRegExp } from '../util/regexp.js';
 import type { ChatMessage, Message, NetworkName } from './message.js';
 import type { ChatPredicate, Predicate } from './rules.js';
@@ -9,10 +10,14 @@ function chatPredicate(test: (msg: ChatMessage) => boolean): ChatPredicate {
 }
 
 function textMatcher(pattern: string | RegExp): (text: string) => boolean {
+  if (typeof pattern === 'string') {
+    const wanted = normalForm(pattern);
+    return (text) => normalForm(text).includes(wanted);
+  }
   // Unlike `test`, `search` neither reads nor moves `lastIndex`.
-  if (typeof pattern !== 'string') return (text) => text.search(pattern) !== -1;
-  const wanted = pattern.toLowerCase();
-  return (text) => text.toLowerCase().includes(wanted);
+  const isMatch = (text: string): boolean => text.search(pattern) !== -1;
+  // An expression may look for case or for the marks themselves, so it gets the text as typed first.
+  return (text) => isMatch(text) || (!isAscii(text) && isMatch(withoutInvisible(text).normalize()));
 }
 
 function idMatcher(ids: string[]): (id: string) => boolean {
@@ -65,10 +70,16 @@ export function keyword(...words: [string, ...string[]]): ChatPredicate {
   }
   const toPattern = (word: string): string =>
     escapeRegExp(word.trim()).replace(/['’]/g, "['’]").replace(/\s+/g, '\\s+');
-  const choices = words.map(toPattern).join('|');
   // Scripts that are written without spaces have no word boundaries, so their letters do not count here.
   const letter = String.raw`(?![\p{sc=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Thai}])[\p{L}\p{M}\p{N}_]`;
-  return regex(new RegExp(`(?<!${letter})(?:${choices})(?!${letter})`, 'iu'));
+  const anyOf = (list: string[]): RegExp =>
+    new RegExp(`(?<!${letter})(?:${list.map(toPattern).join('|')})(?!${letter})`, 'iu');
+  const normalWords = words.map(normalForm).filter((word) => word.trim());
+  const pattern = anyOf([...new Set([...words, ...normalWords])]);
+  // The text is tried as typed too, since an invisible mark may be all that parts two words.
+  return chatPredicate(
+    ({ text }) => pattern.test(text) || (!isAscii(text) && pattern.test(normalForm(text))),
+  );
 }
 
 /**

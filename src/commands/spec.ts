@@ -39,8 +39,7 @@ export interface Invocation {
   roles: Role[];
 }
 
-export const answersTo = (command: CommandSpec, name: string): boolean =>
-  command.name === name || command.aliases.includes(name);
+export const namesOf = (command: CommandSpec): string[] => [command.name, ...command.aliases];
 
 export function existsFor({ where }: CommandSpec, { network, chat }: Asker): boolean {
   if (where.networks && !where.networks.includes(network)) return false;
@@ -77,20 +76,34 @@ export function usageOf(command: CommandSpec, path: string, prefix: string, aske
   return [prefix + path, ...words].join(' ');
 }
 
+/** The key under which a description is translated: `!remind list`, or `!roll <dice>` for an argument. */
+export const descriptionKey = (path: string, arg?: ArgSpec): string =>
+  `!${path}${arg ? ` <${arg.name}>` : ''}`;
+
+/** The descriptions of these commands, their arguments and their subcommands, by `descriptionKey`. */
+export function descriptionsOf(commands: CommandSpec[], parent = ''): [key: string, text: string][] {
+  return commands.flatMap(({ name, description, args, subcommands }) => [
+    [descriptionKey(parent + name), description],
+    ...args.map((arg): [string, string] => [descriptionKey(parent + name, arg), arg.description ?? '']),
+    ...descriptionsOf(subcommands, `${parent}${name} `),
+  ]);
+}
+
 export function describeCommand(
   command: CommandSpec,
-  context: { module: string; prefix: string; asker: Asker },
+  context: { module: string; prefix: string; asker: Asker; translate?(key: string, english: string): string },
   path: string = command.name,
 ): CommandInfo {
+  const { translate = (_key, english) => english } = context;
   return {
     name: path,
     usage: usageOf(command, path, context.prefix, context.asker),
-    description: command.description,
+    description: translate(descriptionKey(path), command.description),
     aliases: command.aliases,
     module: context.module,
     args: command.args.map((arg) => ({
       name: arg.flag ? flagName(arg) : arg.name,
-      description: arg.description ?? '',
+      description: translate(descriptionKey(path, arg), arg.description ?? ''),
     })),
     subcommands: command.subcommands
       .filter((sub) => isListed(sub, context.asker))

@@ -1,36 +1,24 @@
 import { formatDuration } from '../util/duration.js';
-import { readDuration } from './duration.js';
+import { findTyped } from '../util/normal-form.js';
+import { parseDuration } from './duration.js';
+import { ENGLISH, type Language } from './language.js';
 import type { ArgSpec } from './spec.js';
 
 export type Value = string | number | boolean | string[];
 
-const YES = /^(y|yes|yeah|yep|ok|okay|sure|on|true|1)$/i;
-const NO = /^(n|no|nope|nah|off|false|0)$/i;
-
-export const readYesNo = (text: string): boolean | undefined =>
-  YES.test(text) ? true : NO.test(text) ? false : undefined;
-
-function readNumber(text: string): number | undefined {
-  const plain = text.normalize('NFKC').replace(/^[−–]/, '-');
-  const value =
-    plain.length <= 40 && /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
-  return Number.isFinite(value) ? value : undefined;
-}
-
-function fromText(arg: ArgSpec, text: string): Value | undefined {
-  if (arg.choices) return arg.choices.find((choice) => choice.toLowerCase() === text.toLowerCase());
+function fromText(arg: ArgSpec, text: string, language: Language): Value | undefined {
+  if (arg.choices) return findTyped(arg.choices, text, (choice) => [choice]);
   switch (arg.type) {
     case 'integer':
     case 'number':
-      return readNumber(text);
+      return language.readNumber(text);
     case 'boolean':
-      return readYesNo(text);
-    case 'duration': {
-      const found = readDuration(text);
-      return found?.length === text.length ? found.seconds : undefined;
-    }
+      return language.readYesNo(text);
+    case 'duration':
+      return parseDuration(text, language);
     case 'user':
-      return text.replace(/^@/, '') || undefined;
+      // Phones isolate a name's direction behind the "@", and in front of it.
+      return text.replace(/\p{Bidi_Control}/gu, '').replace(/^@/, '') || undefined;
     case 'list':
       return [text];
     default:
@@ -49,8 +37,8 @@ function hasType({ type, choices }: ArgSpec, value: unknown): value is Value {
 }
 
 /** The value that a typed word or a setting stands for, or `undefined` if it is not what `arg` asks for. */
-export function readValue(arg: ArgSpec, given: unknown): Value | undefined {
-  const value = typeof given === 'string' ? fromText(arg, given) : given;
+export function readValue(arg: ArgSpec, given: unknown, language: Language = ENGLISH): Value | undefined {
+  const value = typeof given === 'string' ? fromText(arg, given, language) : given;
   if (!hasType(arg, value)) return undefined;
   if (typeof value === 'boolean') return value;
   const size = typeof value === 'number' ? value : [...value].length;
@@ -58,24 +46,20 @@ export function readValue(arg: ArgSpec, given: unknown): Value | undefined {
 }
 
 /** Describes a valid value, in words that follow "must be". */
-export function expectation({ type, choices, min, max }: ArgSpec): string {
-  if (choices) return `one of ${choices.join(', ')}`;
-  const [what, unit] = {
-    string: ['a text', ' characters'],
-    rest: ['a text', ' characters'],
-    choice: ['a text', ' characters'],
-    user: ['a name', ' characters'],
-    list: ['a list of texts', ' items'],
-    integer: ['a whole number', ''],
-    number: ['a number', ''],
-    boolean: ['yes or no', ''],
-    duration: ['a duration such as 90s or 1h30m', ''],
-  }[type];
-  const show = (limit: number): string =>
-    type === 'duration' ? formatDuration(limit, 'exact') : String(limit);
-  if (min !== undefined && max !== undefined) return `${what}, from ${show(min)} to ${show(max)}${unit}`;
-  if (min !== undefined) return `${what}, at least ${show(min)}${unit}`;
-  return max === undefined ? what! : `${what}, at most ${show(max)}${unit}`;
+export function expectation({ type, choices, min, max }: ArgSpec, language: Language = ENGLISH): string {
+  if (choices) return language.text('expected.choice', { choices: choices.join(', ') });
+  const kind = type === 'string' || type === 'rest' || type === 'choice' ? 'text' : type;
+  const expected = language.text(`expected.${kind}`);
+  const bare = (limit: number): string | number =>
+    kind === 'duration' ? formatDuration(limit, 'exact', language.code) : limit;
+  const withUnit = (count: number): string | number => {
+    if (kind === 'text' || kind === 'user') return language.text('expected.characters', { count });
+    return kind === 'list' ? language.text('expected.items', { count }) : bare(count);
+  };
+  if (min !== undefined && max !== undefined)
+    return language.text('expected.between', { expected, min: bare(min), max: withUnit(max) });
+  if (min !== undefined) return language.text('expected.min', { expected, min: withUnit(min) });
+  return max === undefined ? expected : language.text('expected.max', { expected, max: withUnit(max) });
 }
 
 /** What an argument or setting is when it is left out. */

@@ -1,3 +1,8 @@
+/** Before a word, no invisible character has a meaning. */
+const BLANK = /[\s\p{Default_Ignorable_Code_Point}]/u;
+/** The invisible marks that phones put behind a word. Joiners and variation selectors there belong to its last character. */
+const MARK = /[\p{Bidi_Control}\u00ad\u200b\u2060]/u;
+
 /** Each opening quote, and what may close it. Phones and word processors choose these for people. */
 const CLOSERS: Record<string, RegExp> = {};
 for (const [openers, closers] of [
@@ -7,7 +12,7 @@ for (const [openers, closers] of [
   ['「', '」'],
 ] as const) {
   // A closing quote counts only at the end of a word, so that an apostrophe inside a word closes nothing.
-  for (const opener of openers) CLOSERS[opener] = new RegExp(`[${closers}](?=\\s|$)`);
+  for (const opener of openers) CLOSERS[opener] = new RegExp(`[${closers}]${MARK.source}*(?=\\s|$)`, 'u');
 }
 
 /** A stretch of a text, from `start` up to but not including `end`. */
@@ -54,10 +59,13 @@ export class Words {
     return found?.word;
   }
 
-  hasMoreThan(count: number): boolean {
-    const ahead = new Words(this.line, this.mentions, this.position);
-    for (let taken = 0; taken < count; taken++) ahead.take();
-    return ahead.peek() !== undefined;
+  /** Up to `count` of the next words, without taking them. */
+  peekMany(count: number): Word[] {
+    const start = this.position;
+    const words: Word[] = [];
+    while (words.length < count && this.peek()) words.push(this.take()!);
+    this.position = start;
+    return words;
   }
 
   takeRest(): string {
@@ -72,8 +80,9 @@ export class Words {
   }
 
   private start(): number {
-    const offset = this.line.slice(this.position).search(/\S/);
-    return offset === -1 ? this.line.length : this.position + offset;
+    let at = this.position;
+    while (BLANK.test(this.line.charAt(at)) && !this.mentionEnds.has(at)) at++;
+    return at;
   }
 
   private read(): { word: Word; end: number } | undefined {
@@ -81,9 +90,12 @@ export class Words {
     if (start === this.line.length) return undefined;
     const closer = CLOSERS[this.line[start]!];
     if (closer && !this.unclosed.has(closer)) {
-      const length = this.line.slice(start + 1).search(closer);
-      const text = this.line.slice(start + 1, start + 1 + length);
-      if (length !== -1) return { word: { text, quoted: true }, end: start + length + 2 };
+      const match = closer.exec(this.line.slice(start + 1));
+      if (match) {
+        const textEnd = start + 1 + match.index;
+        const word = { text: this.line.slice(start + 1, textEnd), quoted: true };
+        return { word, end: textEnd + match[0].length };
+      }
       this.unclosed.add(closer);
     }
     return this.readUnquoted(start);
@@ -92,7 +104,10 @@ export class Words {
   private readUnquoted(start: number): { word: Word; end: number } {
     const { line, mentionEnds } = this;
     const isMention = mentionEnds.has(line[start] === '@' && !mentionEnds.has(start) ? start + 1 : start);
-    const wordUpTo = (end: number): Word => ({ text: line.slice(start, end), quoted: isMention, isMention });
+    const wordUpTo = (end: number): Word => {
+      while (end > start && MARK.test(line[end - 1]!)) end--;
+      return { text: line.slice(start, end), quoted: isMention, isMention };
+    };
     const isBreak = (at: number): boolean => at >= line.length || /\s/.test(line[at]!);
     let end = start;
     while (!isBreak(end)) {
@@ -100,7 +115,9 @@ export class Words {
       end = mentionEnd ?? end + 1;
       if (mentionEnd === undefined) continue;
       // People and their clients put a comma or colon behind a mention. It belongs to no argument.
-      const next = line[end] === ',' || line[end] === ':' ? end + 1 : end;
+      let next = end;
+      while (MARK.test(line.charAt(next)) && !mentionEnds.has(next)) next++;
+      if (line[next] === ',' || line[next] === ':') next++;
       if (isBreak(next) || mentionEnds.has(next)) return { word: wordUpTo(end), end: next };
     }
     return { word: wordUpTo(end), end };

@@ -1,7 +1,11 @@
 /** The candidate that `word` is probably a typo for, if any. Ignores case. */
-export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+export function nearest(
+  word: string,
+  candidates: Iterable<string>,
+  maxEdits = word.length > 4 ? 2 : 1,
+): string | undefined {
   let best: string | undefined;
-  let bestDistance = word.length > 4 ? 3 : 2;
+  let bestDistance = maxEdits + 1;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - word.length) >= bestDistance) continue;
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());

@@ -2,9 +2,9 @@ import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import type { Args } from '../../src/api/index.js';
 import { readCommands } from '../../src/commands/declarations.js';
-import { writeDuration } from '../../src/commands/duration.js';
 import { parseArgs, UsageError } from '../../src/commands/parse-args.js';
 import { Words } from '../../src/commands/words.js';
+import { formatDuration } from '../../src/util/duration.js';
 
 function parse(args: Args, line: string) {
   const [command] = readCommands({ c: { args, run: () => '' } }, []);
@@ -163,7 +163,7 @@ describe('properties', () => {
       fc.double({ noNaN: true, min: 1e-9, max: 1e300 }),
       fc.nat(),
       (i, n, d) => {
-        const line = `${i} ${-n} ${writeDuration(d)}`;
+        const line = `${i} ${-n} ${formatDuration(d, 'exact')}`;
         expect(parse({ i: 'integer', n: 'number', d: 'duration' }, line)).toEqual({ i, n: -n, d });
       },
     );

@@ -1,8 +1,10 @@
 // Takes a line that the daemon routed to this module through subcommands, roles and arguments.
 import type { LoadedCommand } from '../../commands/declarations.js';
-import { parseArgs, quote, UsageError } from '../../commands/parse-args.js';
-import { answersTo, existsFor, isAllowed, usageOf, type Asker } from '../../commands/spec.js';
+import { parseArgs, UsageError } from '../../commands/parse-args.js';
+import { existsFor, isAllowed, namesOf, usageOf, type Asker } from '../../commands/spec.js';
 import { Words } from '../../commands/words.js';
+import { findTyped } from '../../util/normal-form.js';
+import { chats } from './chats.js';
 import type { Callback } from './exports.js';
 import { ThreadMessage } from './message.js';
 
@@ -28,7 +30,8 @@ function askerOf(msg: ThreadMessage): Asker {
 }
 
 function find(commands: LoadedCommand[], asker: Asker, word = ''): LoadedCommand | undefined {
-  return commands.find((each) => answersTo(each, word.toLowerCase()) && existsFor(each, asker));
+  const available = commands.filter((each) => existsFor(each, asker));
+  return findTyped(available, word, namesOf);
 }
 
 export function findCommand(commands: LoadedCommand[], msg: ThreadMessage): LoadedCommand | undefined {
@@ -41,10 +44,12 @@ export function resolveCommand(command: LoadedCommand, msg: ThreadMessage): Comm
   const { prefix, argsAt } = invocation!;
   const asker = askerOf(msg);
   const words = new Words(msg.text, mentions, argsAt);
+  const language = chats.languageOf(msg);
   let path = command.name;
   for (;;) {
     if (!isAllowed(command, asker)) {
-      return { refusal: command.hidden ? undefined : `Only ${command.role}s can use ${prefix}${path}.` };
+      const refusal = language.text(`role.${command.role!}`, { command: prefix + path });
+      return { refusal: command.hidden ? undefined : refusal };
     }
     const subcommand = find(command.subcommands, asker, words.peek()?.text);
     if (!subcommand) break;
@@ -54,15 +59,20 @@ export function resolveCommand(command: LoadedCommand, msg: ThreadMessage): Comm
   }
   const { run, cooldown } = command;
   const name = prefix + path;
-  const usage = `Usage: ${usageOf(command, path, prefix, asker)}`;
+  const refuse = (reason?: string): CommandRefusal => {
+    const usage = language.text('usage', { usage: usageOf(command, path, prefix, asker) });
+    return { refusal: reason ? `${reason} ${usage}` : usage };
+  };
   if (!run) {
     const word = words.peek();
-    return { refusal: word ? `${name} has no ${quote(word.text)}. ${usage}` : usage };
+    return refuse(
+      word && language.text('error.subcommand', { command: name, word: language.quote(word.text) }),
+    );
   }
   try {
-    return { path, name, run, cooldown, args: parseArgs(command.args, words) };
+    return { path, name, run, cooldown, args: parseArgs(command.args, words, language) };
   } catch (error) {
-    if (error instanceof UsageError) return { refusal: `${error.message} ${usage}` };
+    if (error instanceof UsageError) return refuse(error.message);
     throw error;
   }
 }

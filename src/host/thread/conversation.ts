@@ -1,9 +1,10 @@
 import type { AskOptions, Bot } from '../../api/bot.js';
 import type { ChatMessage, Message } from '../../api/message.js';
 import type { Content } from '../../api/rich.js';
-import { readYesNo } from '../../commands/values.js';
 import type { Prompt } from '../../protocol/calls.js';
 import type { Envelope } from '../../protocol/envelope.js';
+import { findTyped, plainForm } from '../../util/normal-form.js';
+import { chats } from './chats.js';
 import { ThreadMessage } from './message.js';
 import type { ThreadParts } from './parts.js';
 import { currentTask } from './task.js';
@@ -38,8 +39,8 @@ export function createConversation({ link, tasks, sending }: ThreadParts): Conve
   ): Promise<T | undefined> {
     let answer = await ask(msg, prompt);
     for (let tries = 1; answer; tries++) {
-      const text = answer.text.trim();
-      const value = parse(text) ?? parse(text.replace(/[.!)]{1,5}$/, ''));
+      const plain = plainForm(answer.text).trim();
+      const value = parse(answer.text.trim()) ?? parse(plain) ?? parse(plain.replace(/[.!)。]{1,5}$/, ''));
       if (value !== undefined || tries === MAX_TRIES) return value;
       answer = await ask(answer, { question: retryQuestion, options: prompt.options, repeats: true });
     }
@@ -65,13 +66,16 @@ export function createConversation({ link, tasks, sending }: ThreadParts): Conve
       }
     },
 
-    confirm: (msg, question, options) =>
-      askUntilValid(
-        msg,
-        { question, options, buttons: ['Yes', 'No'], withoutButtons: ' (yes/no)' },
-        'Please answer yes or no.',
-        readYesNo,
-      ),
+    async confirm(msg, question, options) {
+      const language = chats.languageOf(msg);
+      const buttons = [language.text('confirm.yes'), language.text('confirm.no')];
+      const withoutButtons = ` ${language.text('confirm.hint')}`;
+      // A button's label counts even if the owner's list of words lacks it.
+      const parse = (text: string): boolean | undefined =>
+        findTyped([true, false], text, (isYes) => [buttons[isYes ? 0 : 1]!]) ?? language.readYesNo(text);
+      const prompt = { question, options, buttons, withoutButtons };
+      return askUntilValid(msg, prompt, language.text('confirm.retry'), parse);
+    },
 
     async choose(msg, question, choices, options) {
       checkChoices(choices);
@@ -79,10 +83,9 @@ export function createConversation({ link, tasks, sending }: ThreadParts): Conve
       const withoutButtons = list.map((choice, index) => `\n${index + 1}. ${choice}`).join('');
       // A choice's own text comes first: pressing a button labelled "2" must not give the second choice.
       const parse = (text: string): (typeof list)[number] | undefined =>
-        list.find((choice) => choice.trim() === text) ??
-        list.find((choice) => choice.trim().toLowerCase() === text.toLowerCase()) ??
+        findTyped(list, text, (choice) => [choice.trim()]) ??
         (/^\d+$/.test(text) ? list[Number(text) - 1] : undefined);
-      const retryQuestion = `Please answer with a number from 1 to ${list.length}.`;
+      const retryQuestion = chats.languageOf(msg).text('choose.retry', { count: list.length });
       return askUntilValid(msg, { question, options, buttons: list, withoutButtons }, retryQuestion, parse);
     },
   };

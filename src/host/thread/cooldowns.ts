@@ -1,6 +1,7 @@
 import type { CommandUse } from '../../protocol/calls.js';
 import { formatDuration } from '../../util/duration.js';
 import { RecentMap } from '../../util/recent-map.js';
+import { chats } from './chats.js';
 import type { CommandCall, CommandRefusal } from './command-resolver.js';
 import type { DaemonLink } from './daemon-link.js';
 import type { ThreadMessage } from './message.js';
@@ -35,9 +36,9 @@ export class Cooldowns {
     this.lastUses.set(key, use);
     if (isStored) await this.save(key, use, cooldown);
     if (!isTooSoon) return call;
-    return {
-      refusal: `Wait ${formatDuration(Math.ceil(secondsLeft), 'exact')} before you use ${name} again.`,
-    };
+    const language = chats.languageOf(msg);
+    const wait = formatDuration(Math.ceil(secondsLeft), 'exact', language.code);
+    return { refusal: language.text('cooldown', { time: wait, command: name }) };
   }
 
   // If the database fails, the daemon logs why, and the cooldown still holds in memory.
