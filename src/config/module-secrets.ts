@@ -11,7 +11,8 @@ const PLAIN_VALUE = /^(-?\d{1,15}(\.\d+)?|\p{L}\p{Ll}{0,14}([ /]\p{L}\p{Ll}{0,14
  * settings are secret, so all count, except short values and plain ones whose names do not suggest a secret.
  */
 export function moduleSecretsIn(document: ConfigDocument): string[] {
-  return document.variables.flatMap(({ path: [section, , key, ...names], variable, value }) => {
+  return document.variables.flatMap(({ path, variable, value }) => {
+    const [section, , key, ...names] = path[0] === 'chats' ? path.slice(2) : path;
     if (section !== 'modules' || key !== 'settings') return [];
     const text = value.trim();
     if (PLAIN_VALUE.test(text) && !SECRET_NAME.test([variable, ...names].join())) return [];

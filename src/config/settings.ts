@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import * as z from 'zod';
+import { canonicalLanguage } from '../util/locale.js';
 import { LOG_LEVELS } from '../util/log-levels.js';
 import { nonEmptyText } from '../util/schemas.js';
 import { check } from './check.js';
@@ -25,6 +26,9 @@ const moduleName = z
   .string()
   .refine((name) => !/\.[mc]?[jt]s$/.test(name), "must be the module's name. Leave out the file's ending");
 
+const unknownModuleKey: z.core.$ZodErrorMap = ({ code }) =>
+  code === 'unrecognized_keys' ? `is not a known key (a module's own go inside "settings")` : undefined;
+
 const moduleEntry = z.strictObject(
   {
     enabled: z.boolean().describe('Whether the module is loaded'),
@@ -32,11 +36,32 @@ const moduleEntry = z.strictObject(
     settings: z.record(z.string(), z.unknown()).describe('Values for the settings that the module declares'),
     ...limits,
   },
-  {
-    error: ({ code }) =>
-      code === 'unrecognized_keys' ? `is not a known key (a module's own go inside "settings")` : undefined,
-  },
+  { error: unknownModuleKey },
 );
+
+const language = z
+  .string()
+  .refine(canonicalLanguage, 'must be a language code, such as "en", "de" or "pt-BR"')
+  .transform((code) => canonicalLanguage(code)!);
+
+const chatEntry = z.strictObject({
+  prefix: prefixes.describe('What a command starts with in this chat, or a list of such prefixes'),
+  language: language.describe('The language that the bot speaks in this chat'),
+  modules: z
+    .record(
+      moduleName,
+      z
+        .strictObject(
+          {
+            enabled: z.boolean().describe('Whether the module gets anything from this chat'),
+            settings: moduleEntry.shape.settings,
+          },
+          { error: unknownModuleKey },
+        )
+        .partial(),
+    )
+    .describe('What differs for single modules in this chat, by name'),
+});
 
 const http = z.strictObject({
   host: nonEmptyText
@@ -65,6 +90,7 @@ export const settingsSchema = z
   .strictObject({
     ...schemaKey,
     prefix: prefixes.describe('What a command starts with, or a list of such prefixes'),
+    language: language.describe('The language that the bot speaks: "en", "de", or one that locales/ adds'),
     log_level: z.enum(LOG_LEVELS).describe('How much is logged'),
     http: http.partial().describe('The dashboard, health check, metrics and module routes'),
     loop_guard: loopGuard.partial().describe('Stops the bot from talking to another bot for ever'),
@@ -74,6 +100,7 @@ export const settingsSchema = z
       .partial()
       .describe('Limits for modules that set none of their own'),
     modules: z.record(moduleName, moduleEntry.partial()).describe('Settings for single modules, by name'),
+    chats: z.record(nonEmptyText, chatEntry.partial()).describe('Settings for single chats, by id'),
   })
   .partial();
 
@@ -92,12 +119,14 @@ export function loadSettings(home: string, env: Environment): LoadedSettings {
   const defaults = structuredClone(DEFAULT_SETTINGS);
   const settings: Settings = {
     prefix: given.prefix ?? defaults.prefix,
+    language: given.language ?? defaults.language,
     log_level: given.log_level ?? defaults.log_level,
     http: { ...defaults.http, ...given.http },
     loop_guard: { ...defaults.loop_guard, ...given.loop_guard },
     flood_guard: { ...defaults.flood_guard, ...given.flood_guard },
     module_defaults: { ...defaults.module_defaults, ...given.module_defaults },
     modules: given.modules ?? defaults.modules,
+    chats: given.chats ?? defaults.chats,
   };
   const secrets = settings.http.token === null ? [] : [settings.http.token];
   const moduleSecrets = document ? moduleSecretsIn(document) : [];

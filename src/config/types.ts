@@ -27,10 +27,20 @@ export interface ModuleConfig extends ModuleLimits {
   /** `null` means every account. */
   accounts: string[] | null;
   settings: Record<string, unknown>;
+  /** By chat id, the settings that go on top there. It is absent if no chat has any. */
+  chatSettings?: Record<string, Record<string, unknown>>;
+}
+
+/** What differs in one chat. */
+export interface ChatConfig {
+  prefix?: string[];
+  language?: string;
+  modules?: Record<string, { enabled?: boolean; settings?: Record<string, unknown> }>;
 }
 
 export interface Settings {
   prefix: string[];
+  language: string;
   log_level: LogLevel;
   http: { host: string; port: number | null; token: string | null };
   /** A sender who answers the bot `rounds` times in a row, each `within` seconds, is ignored for `pause`. */
@@ -39,4 +49,6 @@ export interface Settings {
   flood_guard: { enabled: boolean; waiting: number };
   module_defaults: ModuleLimits;
   modules: Record<string, Partial<ModuleConfig>>;
+  /** By chat id, as the owner wrote it. */
+  chats: Record<string, ChatConfig>;
 }
