@@ -1,5 +1,6 @@
 // The list of networks as module authors' editors see it. Types only: no network's code runs in a module's thread.
 import type { FChatTypes } from './fchat/public-types.js';
+import type { IrcTypes } from './irc/public-types.js';
 import type { MastodonTypes } from './mastodon/public-types.js';
 import type { RyverTypes } from './ryver/public-types.js';
 import type { TinodeTypes } from './tinode/public-types.js';
@@ -15,6 +16,7 @@ export interface Catalog {
   mastodon: MastodonTypes;
   tinode: TinodeTypes;
   ryver: RyverTypes;
+  irc: IrcTypes;
 }
 
 export type { Drafty, DraftyElement, DraftyNode, DraftyTree } from './tinode/drafty/types.js';
