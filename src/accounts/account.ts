@@ -14,6 +14,7 @@ import { settlesWithin, systemClock, type Clock } from '../util/clock.js';
 import { deferred } from '../util/deferred.js';
 import { messageOf, RefusedError, type FatalError } from '../util/errors.js';
 import type { Json } from '../util/json.js';
+import { IgnoreList } from './ignore-list.js';
 
 /** At a stop, the part in flight gets this long to be confirmed before the link is closed. */
 const SEND_GRACE_MS = 700;
@@ -34,6 +35,7 @@ export class Account {
   readonly adapter: Adapter;
   readonly capabilities: Capabilities;
   readonly outbox: Outbox;
+  readonly ignoreList: IgnoreList;
   private readonly attempted = deferred();
   private readonly loggedIn = deferred();
   /** Resolves when the first attempt to log in has ended either way, or the account has stopped. */
@@ -73,6 +75,7 @@ export class Account {
       send: (parts) => this.outbox.post({ module: ADAPTER, orderingKey: '', parts }),
     });
     this.capabilities = config.network.capabilities;
+    this.ignoreList = new IgnoreList(state, clock, (id) => this.fold(id));
     this.sender = new Sender({
       outbox: this.outbox,
       adapter: this.adapter,
@@ -160,6 +163,11 @@ export class Account {
     if (this.adapter.isAdmin) return this.adapter.isAdmin(userId, admins);
     const folded = this.fold(userId);
     return admins.some((id) => this.fold(id) === folded);
+  }
+
+  /** Somebody on the ignore list may have been made an admin since. */
+  ignores(userId: string): boolean {
+    return this.ignoreList.has(userId) && !this.isAdmin(userId);
   }
 
   /** The keys under which a question waits for this person's answer in this chat. */

@@ -1,6 +1,6 @@
 import type { Catalog } from '../networks/catalog.js';
 import type { Args, Values } from './args.js';
-import type { Chat, Target } from './chat.js';
+import type { Chat, IgnoredPerson, Target } from './chat.js';
 import type { CommandInfo } from './command-info.js';
 import type { ChatMessage, Message, NetworkName, SendOptions, Sent } from './message.js';
 import type { Content } from './rich.js';
@@ -233,4 +233,27 @@ export interface Admin {
    * const dropped = await bot.admin.flush('dice');
    */
   flush(module?: string): Promise<number>;
+  /**
+   * Puts somebody on the ignore list of the account in hand, for that many seconds or for good, and gives the entry.
+   * It takes an id, a mention as a `user` argument gives it, or the name of somebody whom the bot knows. If nobody
+   * fits, several do, or it is an admin, it rejects with the `code` `'unknown'`, `'ambiguous'` or `'admin'`.
+   *
+   * @example
+   * await bot.admin.ignore(msg.sender.id, 3600);
+   */
+  ignore(id: string, seconds?: number): Promise<IgnoredPerson>;
+  /**
+   * Takes somebody off the ignore list, and says whether they were on it.
+   *
+   * @example
+   * await bot.admin.unignore('Bo');
+   */
+  unignore(id: string): Promise<boolean>;
+  /**
+   * Gives the ignore list, oldest entry first.
+   *
+   * @example
+   * const ids = (await bot.admin.ignored()).map(({ id }) => id);
+   */
+  ignored(): Promise<IgnoredPerson[]>;
 }

@@ -10,6 +10,23 @@ export type Person = {
 };
 
 /**
+ * An entry of an account's ignore list.
+ *
+ * @example
+ * const forGood = (await bot.admin.ignored()).filter(({ until }) => until === undefined);
+ */
+export type IgnoredPerson = {
+  id: string;
+  /** Missing if the bot knew nobody with that id, which may then be misspelt. */
+  name?: string;
+  /** When the entry expires, in ISO 8601. Missing if it never does. */
+  until?: string;
+};
+
+/** The `code` of an error from `bot.admin.ignore`: nobody fits, several people do, or the person is an admin. */
+export type IgnoreRefusal = 'unknown' | 'ambiguous' | 'admin';
+
+/**
  * A room or a private conversation. It is plain JSON, so it can be stored and written to later.
  *
  * @example

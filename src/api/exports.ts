@@ -1,6 +1,15 @@
 // Types for those exports of a module that need no helper function.
 import type { Args } from './args.js';
 import type { Bot } from './bot.js';
+import type { ChatMessage } from './message.js';
+
+/**
+ * Sees what people say before any question, command or other module does. Exactly `false`, within 250 ms, blocks it.
+ *
+ * @example
+ * export const gate: Gate = (msg) => !msg.text.includes('spoiler');
+ */
+export type Gate<Settings extends Args = Args> = (msg: ChatMessage, bot: Bot<Settings>) => unknown;
 
 /**
  * Work done by the clock. With neither `cron` nor `every`, it runs only through `bot.schedule`.

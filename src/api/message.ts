@@ -80,6 +80,13 @@ interface CommonFields {
   readonly attachments: Attachment[];
   /** A command or an awaited answer took it. */
   readonly claimed: boolean;
+  /**
+   * A gate, the ignore list or a guard stopped it. Only a module whose `on` names `blocked` gets such messages.
+   *
+   * @example
+   * if (msg.blocked) bot.log.info('Stopped:', msg.fullText);
+   */
+  readonly blocked: boolean;
   /** The message that this one replies to, on networks that have replies. */
   readonly replyTo?: { id: string; toBot: boolean };
   /**

@@ -47,7 +47,16 @@ export interface ModuleStatus {
   crashes: number;
   /** Messages lost because it fell too far behind. */
   dropped: number;
+  /** Only a module that exports a `gate` has this. */
+  gate?: GateStatus;
   lastError?: ModuleError;
+}
+
+/** Counts of messages since the daemon started. */
+export interface GateStatus {
+  blocked: number;
+  /** These passed without a verdict, because the gate threw, was late or was not running. */
+  missed: number;
 }
 
 export interface ModuleError {

@@ -6,17 +6,19 @@ import type { LogFactory } from '../logging/log.js';
 import type { Calls } from '../protocol/calls.js';
 import type { Fault } from '../protocol/fault.js';
 import type { ToThread } from '../protocol/thread-messages.js';
+import { keyIn } from '../routing/frames.js';
 import type { Router } from '../routing/router.js';
 import type { ModuleStore } from '../storage/module-store.js';
 import { DatabaseLockedError } from '../storage/storage.js';
 import type { Clock } from '../util/clock.js';
-import { messageOf, RefusedError } from '../util/errors.js';
+import { codeOf, messageOf, RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
 import { LOG_LEVELS } from '../util/log-levels.js';
 import { AccountResolver } from './account-resolver.js';
 import { CallThrottle } from './call-throttle.js';
 import { ChatListeners } from './chat-listeners.js';
 import { CooldownStore } from './cooldown-store.js';
+import { ignore, unignore } from './ignoring.js';
 import { Messaging } from './messaging.js';
 import { NetworkCalls } from './network-calls.js';
 import { OpenQuestions } from './open-questions.js';
@@ -66,7 +68,7 @@ export class CallHandler {
     private readonly owner: CallHandlerOptions,
   ) {
     this.accounts = new AccountResolver(services.accounts, owner.accounts);
-    this.messaging = new Messaging(owner.module, this.accounts, services.router);
+    this.messaging = new Messaging(owner.module, this.accounts, services.router.replies);
     this.questions = new OpenQuestions(
       services.router.questions,
       this.messaging,
@@ -116,7 +118,8 @@ export class CallHandler {
   private faultOf(error: unknown): Fault {
     const { status } = asRecord(error);
     const message = this.services.logs.hideSecrets(messageOf(error));
-    return typeof status === 'number' ? { message, status } : { message };
+    const code = error instanceof RefusedError ? codeOf(error) : undefined;
+    return { message, ...(typeof status === 'number' && { status }), ...(code && { code }) };
   }
 
   private readonly calls: Calls = {
@@ -143,10 +146,10 @@ export class CallHandler {
     history: (given, count = Infinity) => {
       const { account, chat } = this.accounts.ofChat(given);
       if (typeof count !== 'number' || !(count >= 0)) throw new RefusedError('The count must be 0 or more.');
-      return this.services.router.latest(account, chat.id, Math.floor(count));
+      return this.services.router.history.latest(keyIn(account, chat.id), Math.floor(count));
     },
     commands: ({ account, sender, chat }) =>
-      this.services.router.listCommands(this.accounts.named(account), sender?.id, chat),
+      this.services.router.commands.list(this.accounts.named(account), sender?.id, chat),
 
     storeGet: (key) => this.services.store.get(this.owner.module, key),
     storeSet: (key, value, expires) => this.services.store.set(this.owner.module, key, value, expires),
@@ -183,6 +186,20 @@ export class CallHandler {
       this.sendLater(resultId, this.services.admin[action](String(module), this.owner.module));
     },
     flush: (module) => this.services.admin.flush(typeof module === 'string' ? module : undefined),
+    ignore: (scope, who, seconds) => {
+      const account = this.accounts.forScope(scope);
+      const speakers = this.services.router.history.speakers(account.name);
+      // The sender of a message that a gate is looking at is not in the history yet.
+      const { sender, account: seenOn } = scope.currentMessage ?? {};
+      return ignore(
+        account,
+        who,
+        seconds,
+        sender && seenOn === account.name ? [sender, ...speakers] : speakers,
+      );
+    },
+    unignore: (scope, who) => unignore(this.accounts.forScope(scope), who),
+    ignored: (scope) => this.accounts.forScope(scope).ignoreList.list(),
 
     isLogged: (level) => LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(this.services.logs.level),
     ping: () => undefined,

@@ -5,7 +5,7 @@ import { readContent } from '../networks/content.js';
 import type { WaitFor } from '../outbox/outbox-table.js';
 import type { Draft, Origin, Placement, Prompt, Scope } from '../protocol/calls.js';
 import type { Receipt } from '../protocol/receipt.js';
-import type { Router } from '../routing/router.js';
+import type { Relation, ReplyTracker } from '../routing/reply-tracker.js';
 import { RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
 import type { AccountResolver } from './account-resolver.js';
@@ -27,7 +27,7 @@ export class Messaging {
   constructor(
     private readonly module: string,
     private readonly accounts: AccountResolver,
-    private readonly router: Router,
+    private readonly replies: ReplyTracker,
   ) {}
 
   send(scope: Scope, draft: Draft): Posted {
@@ -42,7 +42,9 @@ export class Messaging {
         const account = this.accounts.forScope(scope);
         const part = account.adapter.composeRaw(draft.code, draft.json);
         const placement = { account: account.name, orderingKey: '', rawKey: part.orderingKey ?? draft.code };
-        return this.post(account, placement, [part], scope.currentMessage);
+        // Whichever fields of a raw frame say where it goes, they are among its values.
+        const addressees = Object.values(asRecord(draft.json));
+        return this.post(account, placement, [part], { cause: scope.currentMessage, addressees });
       }
       default:
         return this.editOrDelete(draft);
@@ -62,8 +64,8 @@ export class Messaging {
     const message = this.outgoing(account, placement, question);
     if (buttons && account.capabilities.hasButtons) message.choices = buttons;
     else if (withoutButtons) message.spans.push({ text: withoutButtons });
-    const cause = { account: account.name, sender: sender?.id };
-    return this.post(account, placement, account.adapter.compose(message), cause);
+    const relation = { cause: origin, addressees: [placement.orderingKey], parent: origin.id };
+    return this.post(account, placement, account.adapter.compose(message), relation);
   }
 
   private sendTo(scope: Scope, { target: given, content, options }: Draft & { type: 'send' }): Posted {
@@ -84,7 +86,7 @@ export class Messaging {
     } else throw new RefusedError("The target must be a msg.chat, { user: 'NAME' } or { room: 'NAME' }.");
     const placement = { account: account.name, orderingKey, target, options };
     const parts = account.adapter.compose(this.outgoing(account, placement, content));
-    return this.post(account, placement, parts, scope.currentMessage);
+    return this.post(account, placement, parts, { cause: scope.currentMessage, addressees: [orderingKey] });
   }
 
   private editOrDelete({
@@ -102,7 +104,7 @@ export class Messaging {
         ? adapter.composeEdit?.(receipts, this.outgoing(account, placement, content), edited)
         : adapter.composeDelete?.(receipts, edited);
     if (!parts) throw new RefusedError(`There is no way to ${type} a message on ${account.network}.`);
-    return this.post(account, placement, parts);
+    return this.post(account, placement, parts, { addressees: [], parent: placement.origin?.id });
   }
 
   private outgoing(account: Account, { target, origin, options }: Placement, content: unknown): Outgoing {
@@ -119,21 +121,12 @@ export class Messaging {
     };
   }
 
-  private post(
-    account: Account,
-    placement: Placement,
-    parts: Part[],
-    cause?: Scope['currentMessage'],
-  ): Posted {
-    const { orderingKey, rawKey, origin, options } = placement;
-    const sender = cause?.account === account.name ? cause.sender : undefined;
-    const onPart = this.router.trackReply(account, sender, origin?.id);
+  private post(account: Account, placement: Placement, parts: Part[], relation: Relation): Posted {
+    const { orderingKey, rawKey, options } = placement;
     const expires = secondsIn(options, 'expires');
     const waitFor = waitForIn(placement);
-    return {
-      placement,
-      delivery: account.post({ module: this.module, orderingKey, rawKey, waitFor, parts, expires, onPart }),
-    };
+    const message = { module: this.module, orderingKey, rawKey, waitFor, parts, expires };
+    return { placement, delivery: this.replies.post(account, message, relation) };
   }
 }
 

@@ -5,7 +5,7 @@ import type { ModuleConfig, Settings } from '../config/types.js';
 import { Engine } from '../daemon/engine.js';
 import { RootLogger } from '../logging/root-logger.js';
 import type { Manifest } from '../protocol/manifest.js';
-import { DAEMON } from '../routing/router.js';
+import { DAEMON } from '../routing/recipient.js';
 import { Compiler } from '../supervisor/compiler.js';
 import { FaultReporter } from '../supervisor/fault-reporter.js';
 import { Hosts } from '../supervisor/hosts.js';

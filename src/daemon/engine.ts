@@ -6,7 +6,8 @@ import type { AccountConfig, Settings } from '../config/types.js';
 import { Scheduler } from '../jobs/scheduler.js';
 import type { LogFactory } from '../logging/log.js';
 import { batchOf } from '../protocol/envelope.js';
-import { DAEMON, Router } from '../routing/router.js';
+import { DAEMON } from '../routing/recipient.js';
+import { Router } from '../routing/router.js';
 import { SharedBatch } from '../routing/shared-batch.js';
 import { Inbox } from '../storage/inbox.js';
 import { ModuleStore } from '../storage/module-store.js';
@@ -142,7 +143,7 @@ export class Engine {
       this.accounts.reduce((sum, { outbox }) => sum + outbox.sent + outbox.failed + outbox.size, 0);
     // A reply can cause more work, so this goes round until a round has caused none.
     for (let before = NaN; before !== workCount();) {
-      this.router.flush();
+      await this.router.settled();
       before = workCount();
       await Promise.all(
         this.supervisor.modules.map(async (module) => {

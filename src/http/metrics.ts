@@ -24,6 +24,11 @@ const MODULE: Table<ModuleStatus> = {
   bulkhead_module_dropped_total: ['Messages lost because the module fell behind', (m) => m.dropped],
 };
 
+const GATE: Table<ModuleStatus> = {
+  bulkhead_gate_blocked_total: ['Messages that the gate blocked', (m) => m.gate!.blocked],
+  bulkhead_gate_missed_total: ['Messages that passed without its verdict', (m) => m.gate!.missed],
+};
+
 const BUILD: Table<Status> = { bulkhead_info: ['Always 1; the label gives the version', () => 1] };
 
 const PROCESS: Table<NodeJS.CpuUsage> = {
@@ -48,6 +53,8 @@ export async function metricsReply(status: Status): Promise<Reply> {
   add(BUILD, [status], ({ version }) => ({ version }));
   add(ACCOUNT, status.accounts, ({ name, network }) => ({ account: name, network }));
   add(MODULE, status.modules, ({ name }) => ({ module: name }));
+  const gates = status.modules.filter(({ gate }) => gate);
+  add(GATE, gates, ({ name }) => ({ module: name }));
   add(PROCESS, [process.cpuUsage()], () => ({}));
   return { status: 200, headers: [['content-type', registry.contentType]], body: await registry.metrics() };
 }

@@ -2,8 +2,8 @@
 import type * as z from 'zod';
 import type { Attachment, ChatRef, Kind, Person, RequestedKind } from '../api/chat.js';
 import type { OutgoingFile, Span } from '../api/spans.js';
-import type { TextRange } from '../commands/words.js';
 import type { Logger } from '../logging/log.js';
+import type { Mention } from '../protocol/envelope.js';
 import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
 import type { Json } from '../util/json.js';
@@ -95,6 +95,12 @@ export interface Adapter {
    * Folded ids are stored, and it is called before the first login, so it uses the rule last known.
    */
   fold?(id: string): string;
+  /**
+   * Who somebody may mean by typing this id or name, without its `@`: the people whom the adapter knows by it, with
+   * their names, and else the id that it would be, with no name. It is empty if nobody who writes to the bot can have
+   * it. By default any text is an id.
+   */
+  findPeople?(text: string): { id: string; name?: string }[];
   /** Whether that person is one of `admins`, where an entry can be more than an id. By default, folded ids are compared. */
   isAdmin?(userId: string, admins: readonly string[]): boolean;
   /**
@@ -144,7 +150,7 @@ export interface Inbound {
   /** The whole line as people saw it. Set it where `text` leaves out a leading mention. */
   fullText?: string;
   /** Where each mention of a person or room stands in `text`. A command takes each as one argument. */
-  mentions?: TextRange[];
+  mentions?: Mention[];
   /** `sender` and `chat` are required on `message` and `post`. */
   sender?: Person;
   chat?: ChatRef;

@@ -4,6 +4,8 @@ export interface QueueItem {
   orderingKey: string;
   /** While an item with a `rawKey` is not ready, those behind it with another `rawKey` may overtake it. */
   rawKey?: string;
+  /** Says whether the item is part of a flood. After each such item, any other may overtake the rest of them. */
+  yields?: () => boolean;
 }
 
 /** A round-robin queue on two levels: modules take turns, and within a module its ordering keys do. */
@@ -26,13 +28,10 @@ export class FairQueue<Item extends QueueItem> {
       const queues = moveToBack(this.modules, this.served.module);
       if (queues) moveToBack(queues, this.served.orderingKey);
     }
-    for (const queues of this.modules.values()) {
-      for (const queue of queues.values()) {
-        const item = firstReady(queue, isReady);
-        if (item) return (this.served = item);
-      }
-    }
-    return undefined;
+    const overtaking = this.served?.yields?.() ? this.first(isReady, (item) => !item.yields?.()) : undefined;
+    const item = overtaking ?? this.first(isReady);
+    if (item) this.served = item;
+    return item;
   }
 
   remove(item: Item): void {
@@ -52,6 +51,17 @@ export class FairQueue<Item extends QueueItem> {
 
   get isEmpty(): boolean {
     return this.modules.size === 0;
+  }
+
+  /** The first ready item in turn, as if only those that `counts` were there. */
+  private first(isReady: (item: Item) => boolean, counts?: (item: Item) => boolean): Item | undefined {
+    for (const queues of this.modules.values()) {
+      for (const queue of queues.values()) {
+        const item = firstReady(counts ? queue.filter(counts) : queue, isReady);
+        if (item) return item;
+      }
+    }
+    return undefined;
   }
 }
 

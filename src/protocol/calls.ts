@@ -1,5 +1,5 @@
 // What a module's thread can ask of the daemon. Whatever comes from the module itself is `unknown` here.
-import type { ChatRef, Person } from '../api/chat.js';
+import type { ChatRef, IgnoredPerson, Person } from '../api/chat.js';
 import type { CommandInfo } from '../api/command-info.js';
 import type { Status } from '../api/status.js';
 import type { Json } from '../util/json.js';
@@ -7,22 +7,33 @@ import type { LogLevel } from '../util/log-levels.js';
 import type { Envelope } from './envelope.js';
 import type { Receipt } from './receipt.js';
 
+/** The message whose handling makes a call. */
+export interface Cause {
+  account: string;
+  sender?: Person;
+  chat?: ChatRef;
+  /** Set for a command: see `RoutedInvocation`. */
+  turn?: string;
+}
+
 /** What the daemon needs in order to choose the account for a call. */
 export interface Scope {
   /** The account that `bot.account()` chose. */
   bound?: string;
-  /** The message whose handler makes the call. */
-  currentMessage?: { account: string; sender?: string };
+  currentMessage?: Cause;
 }
 
 /** The message that is being answered. */
-export interface Origin {
-  account: string;
+export interface Origin extends Cause {
   code: string;
   id: string;
-  sender?: Person;
-  chat?: ChatRef;
   context?: Json;
+}
+
+/** A person as a module names them. `isMention` says that the command being handled mentions them. */
+export interface Who {
+  text: unknown;
+  isMention: boolean;
 }
 
 /** Where a message went, for editing it later. */
@@ -108,6 +119,9 @@ export interface Calls {
   /** The later result is empty, or says why the action failed. */
   manage(action: 'enable' | 'disable' | 'reload', module: unknown, resultId: number): void;
   flush(module: unknown): number;
+  ignore(scope: Scope, who: Who, seconds: unknown): IgnoredPerson;
+  unignore(scope: Scope, who: Who): boolean;
+  ignored(scope: Scope): IgnoredPerson[];
 
   /** Says whether lines of this level are written at present. */
   isLogged(level: LogLevel): boolean;

@@ -18,6 +18,12 @@ export interface Head {
   onRequest?: string;
 }
 
+/** A command's line, with the id under which its thread reports on it to the flood guard. */
+export type RoutedInvocation = Invocation & { turn?: string };
+
+/** Where a mention stands in a text. It has an `id` if its text is not the person's id already. */
+export type Mention = TextRange & { id?: string };
+
 export interface Details {
   id: string;
   time: number;
@@ -28,9 +34,9 @@ export interface Details {
   replyContext?: Json;
   /** The whole line, if the text leaves out a leading mention. */
   fullText?: string;
-  invocation?: Invocation;
+  invocation?: RoutedInvocation;
   /** Where mentions stand in the text. Only a command's arguments need them, so they come with `invocation`. */
-  mentions?: TextRange[];
+  mentions?: Mention[];
 }
 
 type OptionalDetails = Omit<Details, 'id' | 'time' | 'sender' | 'chat'>;
@@ -47,7 +53,7 @@ export function packDetails(
   id: string,
   time: number,
   frame: Omit<Details, 'id' | 'time' | 'invocation'>,
-  invocation?: Invocation,
+  invocation?: RoutedInvocation,
 ): string {
   const { sender, chat, attachments, replyTo, replyContext, fullText } = frame;
   const packed: Packed = [id, time, sender?.id === sender?.name ? sender?.id : sender];

@@ -4,4 +4,6 @@ export interface Fault {
   stack?: string;
   /** The network's own number for a refusal. */
   status?: number;
+  /** Bulkhead's own word for a refusal that modules need to tell from others. */
+  code?: string;
 }

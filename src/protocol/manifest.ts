@@ -13,6 +13,9 @@ export interface Manifest {
   /** The module has a predicate or rules, and so wants frames besides its commands. */
   watches: boolean;
   on?: string[];
+  hasGate?: boolean;
+  /** How many messages the module handles at a time; by default, one. */
+  concurrency?: number;
   commands: CommandSpec[];
   help?: Help;
   jobs: JobSpec[];

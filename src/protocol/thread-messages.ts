@@ -21,7 +21,12 @@ export interface Requests {
   ping(): void;
 }
 
+/** What a module's `gate` made of the message at that position in a round's batch. */
+export type GateAnswer = [round: number, position: number, verdict: 'pass' | 'block' | 'fail'];
+
 export type ToThread =
+  /** Messages for the module's `gate`. They do not wait behind its other messages. */
+  | { type: 'gate'; round: number; batch: Batch }
   /** Messages for the module, starting at position `from` in the batch. */
   | { type: 'batch'; batch: Batch; from: number }
   /** The host sends this when its process has grown. */
@@ -42,6 +47,9 @@ export type FromThread =
   | { type: 'log'; level: LogLevel; text: string; stack?: string }
   /** `taken` counts messages since the thread began; the others count since the last report. */
   | { type: 'progress'; taken: number; handled: number; seconds: number; errors: number }
+  | { type: 'verdicts'; answers: GateAnswer[] }
+  /** A command has ended, or has begun to wait for somebody's answer. */
+  | { type: 'turn'; turn: string; state: 'asking' | 'ended' }
   /** One message, job run or route failed, and the thread carries on. */
   | { type: 'threw'; fault: Fault }
   /** The thread takes no more work, and waits to be ended. */

@@ -1,5 +1,7 @@
 import { CBuffer } from '../api/cbuffer.js';
+import type { Person } from '../api/chat.js';
 import type { Envelope } from '../protocol/envelope.js';
+import { keyOf } from './questions.js';
 
 const MAX_MESSAGES_PER_CHAT = 200;
 /** Above this size, the chats that have been quiet longest are forgotten. */
@@ -9,6 +11,7 @@ const ENTRY_OVERHEAD_CHARS = 400;
 interface Entry {
   id: string;
   time: number;
+  sender: Person;
   /** The number of characters that the message holds. */
   length: number;
   /** Builds the envelope on demand, since most messages are never asked for. */
@@ -45,6 +48,16 @@ export class History {
     const found: Envelope[] = [];
     entries?.forEach((entry) => found.push(entry.envelope()), Math.max(0, entries.length() - count));
     return found;
+  }
+
+  /** Everyone who has a message in one of the account's chats, once for each name that they have used. */
+  speakers(account: string): Person[] {
+    const people = new Map<string, Person>();
+    for (const [chat, entries] of this.chats) {
+      if (chat.startsWith(keyOf(account, '')))
+        entries.forEach(({ sender }) => people.set(keyOf(sender.id, sender.name), sender));
+    }
+    return [...people.values()].reverse();
   }
 
   private evictOldest(): void {

@@ -1,5 +1,9 @@
 import type { Manifest } from '../protocol/manifest.js';
+import type { Gate } from './gate.js';
 import type { SharedBatch } from './shared-batch.js';
+
+/** The module name that the daemon itself uses in the logs and the outbox. */
+export const DAEMON = 'bulkhead';
 
 /** A module, as routing sees it. */
 export interface Recipient {
@@ -10,6 +14,8 @@ export interface Recipient {
   readonly accounts: readonly string[] | null;
   /** When the module's file disappeared. A renamed module briefly exists twice, which is no conflict to warn of. */
   readonly missingSince?: number;
+  /** Set while the module exports a `gate`. */
+  readonly gate?: Gate;
   enqueue(batch: SharedBatch): void;
 }
 

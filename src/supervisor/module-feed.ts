@@ -2,6 +2,7 @@ import type { Services } from '../calls/call-handler.js';
 import type { Logger } from '../logging/log.js';
 import { throttled } from '../logging/throttled.js';
 import type { HookRequest, HookResponse } from '../protocol/web-hook.js';
+import { Gate } from '../routing/gate.js';
 import type { SharedBatch } from '../routing/shared-batch.js';
 import { messageOf } from '../util/errors.js';
 import type { ModuleThread, Progress } from './module-thread.js';
@@ -16,6 +17,7 @@ export interface FeedContext {
 /** Gives a module's messages, jobs and web requests to the thread that is running, and counts what is done with them. */
 export class ModuleFeed {
   readonly queue = new ModuleQueue();
+  readonly gate: Gate;
   readonly counts = { handled: 0, handlingTime: 0, errors: 0, dropped: 0 };
   /** How often a thread has been given work. */
   dispatches = 0;
@@ -23,12 +25,20 @@ export class ModuleFeed {
   private reader?: { thread: ModuleThread; isOpen: boolean; stopJobs?(): void };
   private readonly warnOfDrops: (message: string) => void;
 
+  /** @param isDown Says whether the module has no thread coming. */
   constructor(
     private readonly module: string,
     private readonly context: FeedContext,
     log: Logger,
+    isDown: () => boolean,
   ) {
+    this.gate = new Gate(log, isDown);
     this.warnOfDrops = throttled(log.warn);
+  }
+
+  /** How many messages wait for the module, in its queue or for their senders' turns. */
+  get waiting(): number {
+    return this.queue.waiting + this.context.services.router.floodGuard.waitingFor(this.module);
   }
 
   /** Starts giving work to a thread whose `start` has returned. */
@@ -50,6 +60,10 @@ export class ModuleFeed {
       const message = `Its stored messages or jobs could not be read: ${messageOf(error)}`;
       return thread.kill({ kind: 'crashed', fault: { message } });
     }
+    this.gate.open((round, batch) => {
+      this.dispatches++;
+      thread.askGate(round, batch);
+    });
     this.sendQueued();
   }
 
@@ -58,6 +72,7 @@ export class ModuleFeed {
     if (!this.reader?.isOpen) return;
     this.reader.isOpen = false;
     this.reader.stopJobs?.();
+    this.gate.close();
   }
 
   /** Takes back the messages that an ended thread was sent and did not take. */
@@ -65,12 +80,16 @@ export class ModuleFeed {
     if (this.reader?.thread !== thread) return;
     this.reader = undefined;
     this.queue.rewind(thread.taken);
+    this.gate.release();
+    this.context.services.router.floodGuard.endStarted(this.module);
   }
 
   enqueue(batch: SharedBatch): void {
     const dropped = this.queue.push(batch);
     if (dropped > 0) {
       this.counts.dropped += dropped;
+      // The flood guard may be the caller, and must finish first.
+      queueMicrotask(() => this.context.services.router.floodGuard.endStarted(this.module));
       this.warnOfDrops(
         `It is 32 MB behind and loses its oldest messages (${this.counts.dropped} so far). ` +
           'Narrow what it gets with "on", or raise its "concurrency".',

@@ -1,9 +1,10 @@
 import { CallHandler, type Services } from '../calls/call-handler.js';
 import { jobError } from '../jobs/recurrence.js';
 import { profiles } from '../networks/profiles.js';
+import type { Batch } from '../protocol/envelope.js';
 import type { Fault } from '../protocol/fault.js';
 import type { Manifest } from '../protocol/manifest.js';
-import type { FromThread, Requests, ToThread } from '../protocol/thread-messages.js';
+import type { FromThread, GateAnswer, Requests, ToThread } from '../protocol/thread-messages.js';
 import type { ThreadSpec } from '../protocol/thread-spec.js';
 import { settlesWithin, systemClock } from '../util/clock.js';
 import { deferred } from '../util/deferred.js';
@@ -41,6 +42,8 @@ export interface ThreadContext {
 export interface ThreadOwner {
   faults: FaultReporter;
   onProgress?(thread: ModuleThread, progress: Progress): void;
+  onVerdicts?(answers: GateAnswer[]): void;
+  onTurn?(turn: string, state: 'asking' | 'ended'): void;
   /** Called when `manifest`, `hasStarted`, `exitReason` or `hasEnded` has changed. */
   onChange(): void;
 }
@@ -111,6 +114,10 @@ export class ModuleThread implements HostedThread {
     this.handle?.feed(slice);
   }
 
+  askGate(round: number, batch: Batch): void {
+    this.send({ type: 'gate', round, batch });
+  }
+
   /**
    * Runs a job, and resolves to `false` if the thread certainly never began it. `claim` strikes the run off on disk. It
    * is called only once the thread has shown that it responds, so that a thread in an endless loop costs no run.
@@ -163,6 +170,10 @@ export class ModuleThread implements HostedThread {
         return void this.requests.delete(message.id);
       case 'progress':
         return this.owner.onProgress?.(this, message);
+      case 'verdicts':
+        return this.owner.onVerdicts?.(message.answers);
+      case 'turn':
+        return this.owner.onTurn?.(message.turn, message.state);
       case 'log': {
         const { level, text, stack } = message;
         return void (stack ? faults.write(level, { message: text, stack }) : faults.log[level](text));

@@ -2,6 +2,7 @@ import type { ModuleStatus } from '../api/status.js';
 import type { Fault } from '../protocol/fault.js';
 import type { Manifest } from '../protocol/manifest.js';
 import type { HookRequest, HookResponse } from '../protocol/web-hook.js';
+import type { Gate } from '../routing/gate.js';
 import type { Recipient } from '../routing/recipient.js';
 import type { SharedBatch } from '../routing/shared-batch.js';
 import { deferred } from '../util/deferred.js';
@@ -48,8 +49,13 @@ export class SupervisedModule implements Recipient {
     private readonly context: ModuleContext,
   ) {
     this.faults = new FaultReporter(name, context.home, context.services.logs);
-    this.feed = new ModuleFeed(name, context, this.faults.log);
+    const isDown = (): boolean => this.state.name === 'backoff' || this.isUnloaded;
+    this.feed = new ModuleFeed(name, context, this.faults.log, isDown);
     this.crashes = new CrashRecord(context.services.clock);
+  }
+
+  get gate(): Gate | undefined {
+    return this.manifest?.hasGate ? this.feed.gate : undefined;
   }
 
   get isRunning(): boolean {
@@ -100,8 +106,9 @@ export class SupervisedModule implements Recipient {
       state,
       reason: reason && this.context.services.logs.hideSecrets(reason),
       isolation: wanted?.needsOwnHost ? 'process' : 'thread',
-      queued: feed.queue.waiting,
+      queued: feed.waiting,
       ...feed.counts,
+      ...(this.gate && { gate: { ...this.gate.counts } }),
       crashes: this.crashes.total,
       lastError: this.faults.lastError,
     };
@@ -227,6 +234,8 @@ export class SupervisedModule implements Recipient {
     return new ModuleThread(this.name, version, this.context, {
       faults: this.faults,
       onProgress: (thread, progress) => this.feed.recordProgress(thread, progress),
+      onVerdicts: (answers) => this.feed.gate.receive(answers),
+      onTurn: (turn, state) => this.context.services.router.floodGuard.report(turn, state),
       onChange: () => this.reconcile(),
     });
   }

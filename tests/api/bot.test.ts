@@ -93,11 +93,12 @@ describe('history', () => {
   const entry = (time: number, text = `${time}`) => ({
     id: `${time}`,
     time,
+    sender: { id: 'Ada', name: 'Ada' },
     length: text.length,
     envelope: () => ({ text }) as Envelope,
   });
 
-  test('keeps the 200 latest of a chat by their time, in whatever order they came', () => {
+  test('keeps the 200 latest of a chat by their sender: { id: "Ada", name: "Ada" }, time, in whatever order they came', () => {
     const history = new History();
     for (let n = 0; n < 300; n++) history.add('chat', entry((n * 7) % 300));
     expect(history.latest('chat', Infinity).map(({ text }) => Number(text))).toEqual(

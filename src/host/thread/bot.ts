@@ -1,10 +1,12 @@
 import type { Admin, Bot } from '../../api/bot.js';
 import type { NetworkName } from '../../api/message.js';
+import type { Who } from '../../protocol/calls.js';
 import { createConversation } from './conversation.js';
 import { toJsonText } from './json-text.js';
 import { ThreadMessage } from './message.js';
 import { createNetworkApi } from './network-api.js';
 import type { ThreadParts } from './parts.js';
+import { scopeOf } from './sending.js';
 import { createStore } from './store.js';
 import { currentTask, waitUntimed } from './task.js';
 
@@ -18,22 +20,24 @@ export function createBot(parts: ThreadParts, settings: Record<string, unknown>)
 
   const manage = (action: 'enable' | 'disable' | 'reload') => (module: string) =>
     waitUntimed(link.callSlow<void>((resultId) => link.call('manage', action, module, resultId)));
-  const admin: Admin = {
+  const adminFor = (account: string | undefined): Admin => ({
     status: () => link.call('status'),
     enable: manage('enable'),
     disable: manage('disable'),
     reload: manage('reload'),
     flush: (module) => link.call('flush', module),
-  };
+    ignore: (id, seconds) => link.call('ignore', scopeOf(account), whoIs(id), seconds),
+    unignore: (id) => link.call('unignore', scopeOf(account), whoIs(id)),
+    ignored: () => link.call('ignored', scopeOf(account)),
+  });
 
-  const unbound: Omit<Bot, NetworkName | 'send' | 'raw' | 'signal'> = {
+  const unbound: Omit<Bot, NetworkName | 'send' | 'raw' | 'signal' | 'admin'> = {
     ...createConversation(parts),
     store: createStore(link),
     log: log.forModule,
     settings: settings as Bot['settings'],
     home: spec.home,
     exit: () => state.exit(),
-    admin,
     account: (name) => boundTo(name),
     commands: async (msg) => link.call('commands', ThreadMessage.originOf(msg)),
     schedule: async (job, when, data) =>
@@ -57,6 +61,7 @@ export function createBot(parts: ThreadParts, settings: Record<string, unknown>)
       ...(Object.fromEntries(apis) as Pick<Bot, NetworkName>),
       send: (target, content, options) => sending.send(account, { type: 'send', target, content, options }),
       raw: (code, json) => sending.send(account, { type: 'raw', code, json }),
+      admin: adminFor(account),
       get signal() {
         return signals.signalOf(currentTask());
       },
@@ -64,4 +69,12 @@ export function createBot(parts: ThreadParts, settings: Record<string, unknown>)
   }
 
   return boundTo(undefined);
+}
+
+/** A `user` argument holds only the text of a mention. The command's message knows whom that stands for. */
+function whoIs(text: unknown): Who {
+  const msg = currentTask()?.msg;
+  const mentions = (msg && ThreadMessage.detailsOf(msg).mentions) ?? [];
+  const mention = mentions.find(({ start, end }) => msg!.text.slice(start, end).replace(/^@/, '') === text);
+  return { text: mention?.id ?? text, isMention: mention !== undefined };
 }

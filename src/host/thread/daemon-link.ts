@@ -122,7 +122,7 @@ function checkLateCalls(): void {
 }
 
 /** Gives an error the daemon's message, and keeps its stack. */
-function describe(error: Error, { message, status }: Fault): Error {
+function describe(error: Error, { message, status, code }: Fault): Error {
   const stack = error.stack?.replace(/^.*/, () => `Error: ${message}`);
-  return Object.assign(error, { message, stack }, status !== undefined && { status });
+  return Object.assign(error, { message, stack }, status !== undefined && { status }, code && { code });
 }

@@ -5,6 +5,7 @@ import type { Head } from '../../protocol/envelope.js';
 import { faultOf } from '../faults.js';
 import { findCommand, resolveCommand } from './command-resolver.js';
 import type { Cooldowns } from './cooldowns.js';
+import type { DaemonLink } from './daemon-link.js';
 import type { Callback, LoadedModule } from './exports.js';
 import type { LogForwarder } from './log-forwarder.js';
 import { ThreadMessage } from './message.js';
@@ -23,6 +24,7 @@ export interface DispatcherOptions {
   tasks: Tasks;
   sending: Sending;
   cooldowns: Cooldowns;
+  link: DaemonLink;
   log: LogForwarder;
 }
 
@@ -115,8 +117,10 @@ export class Dispatcher {
     // The line may have been routed while the module was loading, or for the version before this one.
     const command = findCommand(this.module.commands, msg);
     this.lastCommand = command && msg;
-    if (!command) return undefined;
-    return async () => {
+    if (!command) return void this.reportTurn(msg, 'ended');
+    return async (task) => {
+      task.onQuestion = () => this.reportTurn(msg, 'asking');
+      task.onEnd.push(() => this.reportTurn(msg, 'ended'));
       const { tasks, bot, sending, cooldowns } = this.parts;
       const call = resolveCommand(command, msg);
       const outcome = 'run' in call && call.cooldown > 0 ? await cooldowns.check(call, msg) : call;
@@ -126,6 +130,12 @@ export class Dispatcher {
       // If the apology is refused too, the cause is the one that has just been logged.
       await sending.sendReply(msg, APOLOGY).catch(() => undefined);
     };
+  }
+
+  /** Tells the flood guard that the sender's next command may come. */
+  private reportTurn(msg: ThreadMessage, state: 'asking' | 'ended'): void {
+    const turn = ThreadMessage.detailsOf(msg).invocation?.turn;
+    if (turn !== undefined) this.parts.link.post({ type: 'turn', turn, state });
   }
 
   /** Sends what a function returned, if that is text. Returns false if the reply was refused. */

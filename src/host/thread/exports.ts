@@ -34,6 +34,7 @@ export interface LoadedModule {
   commands: LoadedCommand[];
   jobs: Map<string, Callback>;
   routes: Map<string, Callback>;
+  gate?: Callback;
   start?: Callback;
   stop?: Callback;
   settings: Record<string, unknown>;
@@ -67,10 +68,14 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
     given.help && checkKeys(given.help, { name: TEXT, description: TEXT }, 'help', ['name', 'description']);
   const warnings = typosIn(given.on as string[] | undefined);
   const limits = readOrIgnore(given, 'limits', readLimits, warnings);
+  const gate = readOrIgnore(given, 'gate', readGate, warnings);
+  const concurrency = (given.concurrency as number | undefined) ?? 1;
   return {
     manifest: {
       watches: pair !== undefined || rules.length > 0,
       on: given.on as string[] | undefined,
+      hasGate: gate !== undefined,
+      concurrency,
       commands: commands.map(withoutCode),
       help: (help || undefined) as Help | undefined,
       jobs: jobs.map(({ run: _run, ...job }) => job),
@@ -85,7 +90,8 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
     start: given.start as Callback | undefined,
     stop: given.stop as Callback | undefined,
     settings: readSettings(given.settings, spec.settings, spec.module),
-    concurrency: (given.concurrency as number | undefined) ?? 1,
+    gate,
+    concurrency,
     warnings,
   };
 }
@@ -112,6 +118,16 @@ function readOrIgnore<T>(
   }
 }
 
+function readGate(declared: unknown): Callback {
+  if (isGate(declared)) return declared;
+  throw new DeclarationError(
+    '"gate" must be a function of (msg, bot) that returns false to block a message.',
+  );
+}
+
+const isGate = (value: unknown): value is Callback =>
+  typeof value === 'function' && value.length <= 2 && !/^class\b/.test(String(value));
+
 /** The bounds are those of the same keys in `settings.json`. */
 function readLimits(declared: unknown): Limits {
   const maxTimeout = 24 * 24 * 60 * 60;
@@ -136,7 +152,7 @@ function readLimits(declared: unknown): Limits {
 /** Any code is allowed in `on`, so a word that looks like a misspelt kind is only a warning. */
 function typosIn(on: string[] = []): string[] {
   return on.flatMap((word) => {
-    const kind = nearest(word, [...KINDS, ...REQUESTED_KINDS]);
+    const kind = nearest(word, [...KINDS, ...REQUESTED_KINDS, 'blocked']);
     if (!kind || kind === word) return [];
     return `Its "on" has "${word}". ${didYouMean(kind, (name) => `the kind "${name}"`)}`;
   });
@@ -155,7 +171,8 @@ function requireEntryPoint(given: Record<string, unknown>, hasUnusableDefault: b
       : '. They come as a pair: add it and save.';
     throw new DeclarationError(`It exports "${present}" but no "${missing}"${remedy}`);
   }
-  if (ENTRY_POINTS.some((name) => given[name] !== undefined)) return;
+  if (ENTRY_POINTS.some((name) => given[name] !== undefined) || isGate(given.gate)) return;
+  if (given.gate !== undefined) readGate(given.gate);
   const found = [...otherExports, ...(hasUnusableDefault ? ['default'] : [])]
     .map((name) => `"${name}"`)
     .join(', ');

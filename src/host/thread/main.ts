@@ -34,6 +34,8 @@ function receive(message: ToThread, { link, loop, progress, state }: ThreadParts
   switch (message.type) {
     case 'batch':
       return loop.add(message.batch, message.from);
+    case 'gate':
+      return runner.gate.add(message.round, message.batch);
     case 'result':
       return link.receiveResult(message.id, message.value, message.fault);
     case 'measureMemory':

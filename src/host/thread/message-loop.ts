@@ -19,8 +19,8 @@ const JOURNAL_WRITES_PER_HEARTBEAT = 500;
 const MAX_MESSAGES_PER_TURN = 1024;
 const MAX_MESSAGES_PER_SCAN = 256;
 
-const isActive = (task: Task): boolean => task.openQuestions === 0;
-const isActiveMessage = (task: Task): boolean => task.msg !== undefined && task.openQuestions === 0;
+const isActive = (task: Task): boolean => task.kind === 'work' && task.openQuestions === 0;
+const isActiveMessage = (task: Task): boolean => task.msg !== undefined && isActive(task);
 
 /** A batch, and the position of its next message. */
 interface Cursor {

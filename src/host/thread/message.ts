@@ -60,8 +60,16 @@ export class ThreadMessage {
     if (!(msg instanceof ThreadMessage)) {
       throw new TypeError('The first argument must be the msg that the handler was given.');
     }
-    const { id, sender, chat, replyContext } = detailsIn(msg.#view);
-    return { account: msg.account, code: msg.code, id, sender, chat, context: replyContext };
+    const { id, sender, chat, replyContext, invocation } = detailsIn(msg.#view);
+    return {
+      account: msg.account,
+      code: msg.code,
+      id,
+      sender,
+      chat,
+      context: replyContext,
+      turn: invocation?.turn,
+    };
   }
 
   get network(): string {
@@ -81,6 +89,9 @@ export class ThreadMessage {
   }
   get claimed(): boolean {
     return this.#view.head.claimed;
+  }
+  get blocked(): boolean {
+    return this.#view.head.onRequest === 'blocked';
   }
   get json(): unknown {
     return (this.#view.json ??= JSON.parse(sliceOf(this.#view, Field.jsonStart, Field.textStart)) as unknown);
@@ -123,7 +134,7 @@ export class ThreadMessage {
 
   toJSON(): object {
     const { network, account, code, kind, id, time, text, fullText, sender, chat } = this;
-    const { mentioned, claimed, attachments, replyTo, json } = this;
+    const { mentioned, claimed, blocked, attachments, replyTo, json } = this;
     return {
       network,
       account,
@@ -137,6 +148,7 @@ export class ThreadMessage {
       chat,
       mentioned,
       claimed,
+      blocked,
       attachments,
       replyTo,
       json,

@@ -8,6 +8,7 @@ import { createBot } from './bot.js';
 import { Cooldowns } from './cooldowns.js';
 import { Dispatcher } from './dispatcher.js';
 import { readExports, type LoadedModule } from './exports.js';
+import { GateRunner } from './gate-runner.js';
 import type { ThreadParts } from './parts.js';
 import { RouteServer } from './routes.js';
 import { Task } from './task.js';
@@ -23,6 +24,7 @@ type RequestHandlers = {
 
 /** A module's life in its thread, in order. Each step after `load` is one of the daemon's requests. */
 export class Runner implements RequestHandlers {
+  gate!: GateRunner;
   private readonly routes: RouteServer;
   private module!: LoadedModule;
   private bot!: Bot;
@@ -39,6 +41,7 @@ export class Runner implements RequestHandlers {
       this.module = readExports(namespace as Record<string, unknown>, spec);
       for (const message of this.module.warnings) log.warn({ message });
       this.bot = createBot(this.parts, this.module.settings);
+      this.gate = new GateRunner(this.parts, this.module.gate, this.bot);
       // A promise that was rejected during the import is reported in the next turn of the event loop.
       await new Promise(setImmediate);
       state.checkMemory();
@@ -92,10 +95,16 @@ export class Runner implements RequestHandlers {
   }
 
   async drain(): Promise<void> {
-    const { state, signals, tasks } = this.parts;
+    const { state, signals, tasks, changed } = this.parts;
     state.halt();
-    const timer = setTimeout(() => signals.abortAll(), UNLOAD_GRACE_MS);
-    await this.waitUntil(() => tasks.running.size === 0);
+    let isGraceOver = false;
+    const timer = setTimeout(() => {
+      isGraceOver = true;
+      signals.abortAll();
+      changed.notify();
+    }, UNLOAD_GRACE_MS);
+    // A gate that hangs must not hold up the version that mends it.
+    await this.waitUntil(() => tasks.count((task) => task.kind === 'work' || !isGraceOver) === 0);
     clearTimeout(timer);
   }
 

@@ -9,7 +9,9 @@ import { currentTask, waitUntimed } from './task.js';
 /** What decides the account for a call that is made now. `bound` is the account that `bot.account()` chose. */
 export function scopeOf(bound: string | undefined): Scope {
   const msg = currentTask()?.msg;
-  return { bound, currentMessage: msg && { account: msg.account, sender: msg.sender?.id } };
+  if (!msg) return { bound };
+  const { sender, chat, invocation } = ThreadMessage.detailsOf(msg);
+  return { bound, currentMessage: { account: msg.account, sender, chat, turn: invocation?.turn } };
 }
 
 /**

@@ -19,6 +19,8 @@ export class Task {
   controller?: AbortController;
   /** How many answers from people the task is waiting for. Meanwhile it does not count towards `concurrency`. */
   openQuestions = 0;
+  /** Called whenever the task begins to wait for a person. */
+  onQuestion?: () => void;
   /** Set once the task has timed out. */
   timeoutError?: Error;
   /** The calls to the daemon that the module's function has made since it timed out, until it returns. */
@@ -28,7 +30,11 @@ export class Task {
   private elapsedBeforePause = 0;
   private resumedAt = performance.now();
 
-  constructor(readonly msg?: ThreadMessage) {}
+  /** A gate's task has a message too, but does not count towards `concurrency`. */
+  constructor(
+    readonly msg?: ThreadMessage,
+    readonly kind: 'work' | 'gate' = 'work',
+  ) {}
 
   /** How long the task has run, not counting its pauses. */
   get elapsedMs(): number {

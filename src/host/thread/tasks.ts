@@ -8,7 +8,7 @@ import type { Progress } from './progress.js';
 import { currentTask, type Task } from './task.js';
 import type { ThreadState } from './thread-state.js';
 
-const hasMessage = (task: Task): boolean => task.msg !== undefined;
+const hasMessage = (task: Task): boolean => task.msg !== undefined && task.kind === 'work';
 
 export interface TasksOptions {
   state: ThreadState;
@@ -83,6 +83,7 @@ export class Tasks {
     const task = currentTask();
     if (!task) return answer;
     task.openQuestions++;
+    task.onQuestion?.();
     this.parts.changed.notify();
     try {
       return await task.pauseUntil(answer);

@@ -109,6 +109,14 @@ export class FChatAdapter implements Adapter {
     return room !== undefined && room.mode !== 'ads' && room.members.has(userId);
   }
 
+  findPeople(text: string): { id: string; name?: string }[] {
+    if (this.roster.isSelf(text)) return [];
+    const name = this.roster.character(text)?.name;
+    if (name !== undefined) return [{ id: name, name }];
+    // These are the names that F-List lets a character have.
+    return /^[\w -]{1,20}$/.test(text) ? [{ id: text }] : [];
+  }
+
   isModerator(userId: string, chatId: string): boolean {
     return this.roster.isModerator(userId, chatId);
   }

@@ -4,7 +4,7 @@ import { asRecord, type Json } from '../../util/json.js';
 import type { Adapter, AdapterContext, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { skippedFrameWarner } from '../socket.js';
-import { addressingOf } from './addressing.js';
+import { addressingOf, isAcct } from './addressing.js';
 import { composeCall, createApi } from './api.js';
 import { Client } from './client.js';
 import { composeDelete, composeEdit, composePost, type Draft } from './compose.js';
@@ -128,6 +128,15 @@ export class MastodonAdapter implements Adapter {
     const receipt = await this.replies.whilePosting(sending);
     if (payload.fields.poll) this.hiddenTotals.set(receipt.id!, payload.fields.poll.hide_totals);
     return receipt;
+  }
+
+  /** People on the bot's own instance have no domain in their ids. A profile's address stands for its owner. */
+  findPeople(text: string): { id: string }[] {
+    const [, host, owner] = /^https:\/\/([^/]+)\/@([^/]+)\/?$/.exec(text) ?? [];
+    const [name = '', domain = host, ...excess] = (owner ?? text).split('@');
+    const isLocal = domain === undefined || domain.toLowerCase() === new URL(this.client.origin).host;
+    const id = isLocal ? name : `${name}@${domain}`;
+    return isAcct(id) && excess.length === 0 ? [{ id }] : [];
   }
 
   api(caller: Caller): MastodonApi {

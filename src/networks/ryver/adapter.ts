@@ -1,11 +1,12 @@
 import type { ChatRef } from '../../api/chat.js';
 import type { Receipt } from '../../protocol/receipt.js';
 import { RefusedError, RetryError } from '../../util/errors.js';
-import type { Json } from '../../util/json.js';
+import { asString, type Json } from '../../util/json.js';
 import type { Adapter, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { createApi } from './api/index.js';
 import { compose, composeRaw } from './compose.js';
+import { personOf } from './inbound.js';
 import { Inbox } from './inbox.js';
 import { partOf, type Payload } from './payloads.js';
 import { logIn, Realtime } from './realtime.js';
@@ -79,6 +80,19 @@ export class RyverAdapter implements Adapter {
   async transmit(payload: Json, attempt: Attempt): Promise<Receipt> {
     if (!this.connection || this.connection.link.signal.aborted) throw new RetryError('no link is up', 0);
     return this.transmitter.transmit(payload as Payload, attempt, this.connection);
+  }
+
+  /** The directory lists everyone, so a name that it lacks is nobody's. */
+  findPeople(text: string): { id: string; name?: string }[] {
+    const wanted = text.toLowerCase();
+    return this.session.directory
+      .entries('users')
+      .filter(({ jid, name, record }) =>
+        [jid, name, record.username, record.emailAddress].some(
+          (each) => asString(each).toLowerCase() === wanted,
+        ),
+      )
+      .map(personOf);
   }
 
   isModerator(userId: string, chatId: string): boolean {

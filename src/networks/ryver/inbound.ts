@@ -80,7 +80,7 @@ export class FrameReader {
   }
 }
 
-function personOf({ record, jid, name }: Entry): Person {
+export function personOf({ record, jid, name }: Entry): Person {
   return { id: asString(record.username) || jid, name: name || jid };
 }
 

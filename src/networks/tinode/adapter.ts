@@ -11,6 +11,7 @@ import { Composer, toPart, type Payload } from './compose.js';
 import { Connection } from './connection.js';
 import type { Credentials } from './credentials.js';
 import { Files } from './files.js';
+import { isUser, isWellFormed } from './ids.js';
 import { Login } from './login.js';
 import { ChatOpener } from './plugin/chat-opener.js';
 import { servePlugin } from './plugin/server.js';
@@ -89,6 +90,12 @@ export class TinodeAdapter implements Adapter {
     if (!secret) throw new RefusedError('A request with a password in it is not kept over a restart.');
     secret.answer = await this.deliver(secret.payload, attempt);
     return {};
+  }
+
+  findPeople(text: string): { id: string; name?: string }[] {
+    const known = this.latest?.scope.names.find(text) ?? [];
+    const isId = isUser(text) && isWellFormed(text) && text !== this.latest?.scope.me.id;
+    return isId && !known.some(({ id }) => id === text) ? [{ id: text }] : known;
   }
 
   isModerator(userId: string, chatId: string): boolean {

@@ -5,7 +5,7 @@ import type { Inbound } from '../adapter.js';
 import { endpoint } from './credentials.js';
 import { parseDrafty } from './drafty/parse.js';
 import { readTree, type MessageContent } from './drafty/read.js';
-import { messageId, seqIn } from './ids.js';
+import { isUser, messageId, seqIn } from './ids.js';
 import type { TinodeData } from './protocol.js';
 import type { ConnectionScope } from './scope.js';
 import type { Frame } from './session.js';
@@ -105,11 +105,11 @@ function textAfter(
 ): Pick<Inbound, 'text' | 'fullText' | 'mentions'> {
   const text = addressEnd ? content.text.slice(addressEnd).replace(/^[,:]?\s*/, '') : content.text;
   const cut = content.text.length - text.length;
-  const mentions: { start: number; end: number }[] = [];
-  for (const { start, end } of content.mentions) {
+  const mentions: NonNullable<Inbound['mentions']> = [];
+  for (const { who, start, end } of content.mentions) {
     // The sender's spans may be empty or nested, and arguments cannot overlap.
     if (end > start && start - cut >= (mentions.at(-1)?.end ?? 0))
-      mentions.push({ start: start - cut, end: end - cut });
+      mentions.push({ start: start - cut, end: end - cut, ...(isUser(who) && { id: who }) });
   }
   return { text, ...(cut > 0 && { fullText: content.text }), ...(mentions.length > 0 && { mentions }) };
 }

@@ -31,6 +31,16 @@ export class DisplayNames {
     return this.known.get(id) ?? id;
   }
 
+  /** The users, other than the bot, who are known to have this id or display name. */
+  find(text: string): Person[] {
+    const wanted = text.toLowerCase();
+    return [...this.known]
+      .filter(
+        ([id, name]) => isUser(id) && id !== this.botId && (id === text || name.toLowerCase() === wanted),
+      )
+      .map(([id, name]) => ({ id, name }));
+  }
+
   chat(topic: string): ChatRef {
     return { id: topic, name: this.of(topic), direct: isUser(topic) };
   }

@@ -39,7 +39,7 @@ test('the whole line is kept for logs, and each mention that remains in the text
   alice.say(group, { txt, fmt, ent: [bot.id, alice.id].map((val) => ({ tp: 'MN', data: { val } })) });
   expect(await bot.hears('ban @Ada Wren now')).toMatchObject({
     fullText: txt,
-    mentions: [{ start: 4, end: 13 }],
+    mentions: [{ start: 4, end: 13, id: alice.id }],
   });
 });
 
