@@ -1,10 +1,9 @@
-// Each command's code is imported when it is wanted, so that the quick ones stay quick.
-import { discardOutput, flushOutput, unblockOutput } from '../logging/standard-output.js';
+import { discardOutput, flushOutput } from '../logging/standard-output.js';
 import { codeOf, messageOf, SetupError } from '../util/errors.js';
 import { version } from '../util/package.js';
 import { HELP, readCommandLine, type CommandLine } from './command-line.js';
+import { COMMANDS, runDaemon } from './commands.js';
 import { CommandError, EXIT, UsageError } from './exit-status.js';
-import { chosenHome, findHome } from './home.js';
 import { printError, print } from './output.js';
 
 /** With the daemon's own time to stop, this keeps an exit within eight seconds. */
@@ -24,40 +23,10 @@ export async function main(args: string[]): Promise<number> {
   }
 }
 
-async function runCommand({ command, operand, home, json }: CommandLine): Promise<number | void> {
-  switch (command) {
-    case 'help':
-      return print(...HELP);
-    case 'version':
-      return print(version);
-    case 'init':
-      return (await import('./init.js')).init(operand ?? chosenHome(home));
-    case 'new':
-      return (await import('./new-module.js')).newModule(findHome(home), operand!);
-    case 'check':
-      return (await import('./check.js')).check(findHome(home));
-    case 'status':
-      return (await import('./remote.js')).showStatus(findHome(home), json);
-    case 'health':
-      return (await import('./remote.js')).showHealth(findHome(home));
-    case 'enable':
-    case 'disable':
-    case 'reload':
-      return (await import('./remote.js')).changeModule(findHome(home), command, operand!);
-    default:
-      exitOnEarlySignal();
-      unblockOutput();
-      return (await import('./run.js')).run(findHome(home), command);
-  }
-}
-
-/** Until the daemon listens for signals itself, there is nothing to clean up. */
-function exitOnEarlySignal(): void {
-  for (const signal of ['SIGTERM', 'SIGINT'] as const) {
-    process.on(signal, () => {
-      if (process.listenerCount(signal) === 1) process.exit(EXIT.ok);
-    });
-  }
+async function runCommand({ command, ...args }: CommandLine): Promise<number | void> {
+  if (command === 'help') return print(...HELP);
+  if (command === 'version') return print(version);
+  return command ? COMMANDS[command].run(args) : runDaemon(args.home);
 }
 
 function report(error: unknown): number {

@@ -1,12 +1,19 @@
 import type { AccountStatus, ModuleStatus, Status } from '../api/status.js';
 import { formatDuration } from '../util/duration.js';
-import { table } from './output.js';
+import { print, table } from './output.js';
+import { ask } from './remote.js';
 
 const ACCOUNT_COLUMNS = ['network', 'state', 'frames', 'sent', 'failed', 'outbox', 'reconnects'] as const;
 const MODULE_COLUMNS = ['state', 'queued', 'handled', 'errors', 'crashes', 'dropped'] as const;
 
+export async function showStatus(home: string, json = false): Promise<void> {
+  const { status, place } = await ask(home, { action: 'status' });
+  if (json) process.stdout.write(`${JSON.stringify(status, null, 2)}\n`);
+  else print(...statusLines(status, place));
+}
+
 /** Two tables, and under them what is wrong. */
-export function statusLines({ version, uptime, accounts, modules }: Status, place: string): string[] {
+function statusLines({ version, uptime, accounts, modules }: Status, place: string): string[] {
   const notes = [...accounts, ...modules].flatMap(notesOn);
   return [
     `Bulkhead ${version} has been running${place} for ${formatDuration(uptime, 'spaced')}.`,
