@@ -3,9 +3,9 @@ import { moduleConfig } from '../config/defaults.js';
 import {
   findCredentialsFile,
   loadCredentials,
+  loadEnvironment,
   loadSettings,
   moduleEnvironment,
-  readEnvironment,
 } from '../config/index.js';
 import type { Environment } from '../config/environment.js';
 import type { LoadedSettings } from '../config/settings.js';
@@ -20,16 +20,25 @@ import { printError, print } from './output.js';
 import { credentialSecrets } from './secrets.js';
 import { requireSqlite } from './sqlite.js';
 import { tryModules, type Trial } from './trial.js';
+import { unwritableParts } from './writable.js';
 
 /** Prints what is right, then every fault. Gives the exit status. */
 export async function check(home: string): Promise<number> {
   requireSqlite();
-  const faults: string[] = [];
-  const env = readEnvironment(home);
+  const faults = unwritableParts(home);
+  const environment = readDespiteFaults(faults, (options) => loadEnvironment(home, options));
+  printWarnings(environment?.warnings);
+  const env = environment?.env ?? process.env;
   const accounts = collect(faults, () => checkCredentials(home, env));
-  const read = collect(faults, () => loadSettings(home, env));
+  const faultsBefore = faults.length;
+  const read = readDespiteFaults(faults, (options) => loadSettings(home, env, options));
   if (read) {
-    print('ok    settings');
+    print(
+      faults.length === faultsBefore
+        ? 'ok    settings'
+        : 'FAIL  settings: the modules are checked with what is valid in them',
+    );
+    printWarnings(read.warnings);
     const secrets = [...read.secrets, ...credentialSecrets(home, env)];
     faults.push(...(await checkModules(home, { ...read, secrets }, accounts, env)));
   } else print('skip  modules: they depend on the settings');
@@ -51,14 +60,23 @@ function collect<T>(faults: string[], read: () => T): T | undefined {
   }
 }
 
+/** Gives what is valid in a file that has faults, so that those hide no faults elsewhere. */
+function readDespiteFaults<T>(faults: string[], read: (options: { lenient: boolean }) => T): T | undefined {
+  return collect(faults, () => read({ lenient: false })) ?? collect([], () => read({ lenient: true }));
+}
+
+function printWarnings(warnings: string[] = []): void {
+  print(...warnings.map((warning) => `note  ${warning}`));
+}
+
 /** Gives the accounts' names, if there are credentials. */
 function checkCredentials(home: string, env: Environment): string[] | undefined {
   const file = findCredentialsFile(home);
   if (!file) return void print('skip  credentials: there are none, so only the sandbox can run');
-  const { accounts, warning } = loadCredentials(home, env);
+  const { accounts, warnings } = loadCredentials(home, env);
   const names = accounts.map(({ name }) => name);
   print(`ok    ${basename(file)}: ${names.join(', ')}`);
-  if (warning) print(`note  ${warning}`);
+  printWarnings(warnings);
   return names;
 }
 

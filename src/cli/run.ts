@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { findCredentialsFile, loadCredentials, readEnvironment } from '../config/index.js';
+import { findCredentialsFile, loadCredentials, loadEnvironment } from '../config/index.js';
 import { serveControl } from '../control/server.js';
 import { Daemon } from '../daemon/daemon.js';
 import { serveHttp } from '../http/index.js';
@@ -18,13 +18,13 @@ export function run(home: string, command: 'run' | 'sandbox' | undefined): Promi
 }
 
 async function runBot(home: string): Promise<number> {
-  const env = readEnvironment(home);
+  const { env, warnings: envWarnings = [] } = loadEnvironment(home);
   const folders = { dataFolder: dataFolders(home).bot, logFolder: join(home, 'logs') };
-  const { accounts, secrets, warning } = loadCredentials(home, env);
+  const { accounts, secrets, warnings = [] } = loadCredentials(home, env);
   const daemon = new Daemon({ home, env, ...folders, accounts, secrets });
   daemon.log.info(`Bulkhead ${version} is starting in ${home}.`);
   daemon.rootLogger.secrets.addConfigured(configureProxy(env, daemon.log));
-  if (warning) daemon.log.warn(warning);
+  for (const warning of [...envWarnings, ...warnings]) daemon.log.warn(warning);
   return runUntilStopped(daemon, async () => {
     await serveControl(daemon);
     await serveHttp(daemon);
@@ -35,7 +35,7 @@ async function runBot(home: string): Promise<number> {
 
 async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
   const { Sandbox } = await import('../sandbox/sandbox.js');
-  const env = readEnvironment(home);
+  const { env, warnings = [] } = loadEnvironment(home);
   const sandbox = await Sandbox.open({
     home,
     env,
@@ -43,6 +43,7 @@ async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
     logFolder: join(home, 'logs', hasRealBot ? 'sandbox' : ''),
     secrets: credentialSecrets(home, env),
   });
+  for (const warning of warnings) sandbox.daemon.log.warn(warning);
   return runUntilStopped(sandbox.daemon, async () => {
     await serveControl(sandbox.daemon);
     // The port in the settings belongs to the real bot.

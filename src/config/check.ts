@@ -1,8 +1,10 @@
 // Checks part of a document against a schema, and turns zod's issues into messages for the operator.
 import * as z from 'zod';
-import { asRecord } from '../util/json.js';
+import { parseDuration } from '../commands/duration.js';
+import { asRecord, isRecord } from '../util/json.js';
 import { didYouMean, nearest } from '../util/nearest.js';
 import type { ConfigDocument } from './document.js';
+import { isDuration, millisecondsWarning } from './durations.js';
 import { quoteAll, type Path } from './problems.js';
 
 const TYPE_NAMES: Record<string, string> = {
@@ -55,12 +57,31 @@ export function check<T>(
 ): T | undefined {
   const input = structuredClone(value);
   let result = schema.safeParse(input, { error: defaultMessage });
-  const converted = result.error?.issues.filter((issue) => convert(document, base, input, issue));
+  const converted = result.error?.issues.filter((issue) => convert(document, base, input, schema, issue));
   if (converted?.length) result = schema.safeParse(input, { error: defaultMessage });
+  warnOfMilliseconds(document, base, value, schema);
   if (result.success) return result.data;
 
   reportIssues(document, base, input, schema, result.error.issues, otherKeys);
   return undefined;
+}
+
+/** Parses a document's value without the keys that are wrong. Every key of the schema must be optional. */
+export function validPart<T>(document: ConfigDocument, schema: z.ZodType<T>): T | undefined {
+  const input = structuredClone(document.value);
+  const remove = (path: Path): void => {
+    // A wrong item takes its whole list with it.
+    const depth = path.findLastIndex((key) => typeof key === 'string');
+    if (depth >= 0) delete asRecord(valueAt(input, path.slice(0, depth)))[path[depth]!];
+  };
+  for (const issue of schema.safeParse(input).error?.issues ?? [])
+    convert(document, [], input, schema, issue);
+  for (const issue of schema.safeParse(input).error?.issues ?? []) {
+    const path = issue.path as Path;
+    if (issue.code === 'unrecognized_keys') for (const key of issue.keys) remove([...path, key]);
+    else remove(path);
+  }
+  return schema.safeParse(input).data;
 }
 
 function reportIssues(
@@ -102,14 +123,26 @@ function explainMissing(description: string | undefined): string {
   return `is missing. Add it${meaning}`;
 }
 
-/** Converts a value to the expected type where only one thing can be meant: variables are always text, and ids look like numbers. */
-function convert(document: ConfigDocument, base: Path, input: unknown, issue: z.core.$ZodIssue): boolean {
+/**
+ * Converts a value to the expected type where only one thing can be meant: variables are always text, ids look like
+ * numbers, and durations may have units.
+ */
+function convert(
+  document: ConfigDocument,
+  base: Path,
+  input: unknown,
+  schema: z.ZodType,
+  issue: z.core.$ZodIssue,
+): boolean {
   const path = issue.path as Path;
   if (issue.code !== 'invalid_type' || path.length === 0) return false;
   const origin = document.originOf([...base, ...path]);
-  const text = origin?.variable ? String(valueAt(input, path)).trim().toLowerCase() : '';
+  const given = valueAt(input, path);
+  const text = origin?.variable ? String(given).trim().toLowerCase() : '';
   let converted: unknown;
   if (issue.expected === 'string') converted = origin?.digits;
+  else if (typeof given === 'string' && isDuration(unwrapped(schemaAt(schema, path))))
+    converted = parseDuration(given);
   else if (issue.expected === 'number' && /^-?\d+(\.\d+)?$/.test(text)) converted = Number(text);
   else if (issue.expected === 'boolean' && /^(true|false)$/.test(text)) converted = text === 'true';
   if (converted === undefined) return false;
@@ -117,12 +150,23 @@ function convert(document: ConfigDocument, base: Path, input: unknown, issue: z.
   return true;
 }
 
+function warnOfMilliseconds(document: ConfigDocument, path: Path, value: unknown, schema?: z.ZodType): void {
+  const inner = unwrapped(schema);
+  if (!inner) return;
+  if (isRecord(value)) {
+    for (const [key, child] of Object.entries(value))
+      warnOfMilliseconds(document, [...path, key], child, schemaAt(inner, [key]));
+  } else if (isDuration(inner) && Number(value) > 0)
+    document.warn(path, millisecondsWarning(Number(value), inner));
+}
+
 function schemaAt(root: z.ZodType, path: Path): z.ZodType | undefined {
   return path.reduce<z.ZodType | undefined>((outer, key) => {
     const schema = unwrapped(outer);
     if (schema instanceof z.ZodRecord) return schema.valueType as z.ZodType;
     if (schema instanceof z.ZodArray) return schema.element as z.ZodType;
-    return schema instanceof z.ZodObject ? (schema.shape[key] as z.ZodType | undefined) : undefined;
+    const isKnown = schema instanceof z.ZodObject && Object.hasOwn(schema.shape, key);
+    return isKnown ? (schema.shape[key] as z.ZodType) : undefined;
   }, root);
 }
 

@@ -22,13 +22,18 @@ export function findCredentialsFile(home: string): string | undefined {
 export function loadCredentials(
   home: string,
   env: Environment,
-): { accounts: AccountConfig[]; secrets: string[]; warning?: string } {
+): { accounts: AccountConfig[]; secrets: string[]; warnings?: string[] } {
   const file = findCredentialsFile(home);
   const document = file && ConfigDocument.read(file, env);
   if (!document) throw new SetupError(explainMissing(home));
   const { accounts: checked, warning } = checkFile(document);
   const accounts = document.accept(checked);
-  return { accounts, secrets: [...new Set(accounts.flatMap(secretsOf))], ...(warning && { warning }) };
+  const warnings = [...(warning ? [warning] : []), ...document.warnings];
+  return {
+    accounts,
+    secrets: [...new Set(accounts.flatMap(secretsOf))],
+    ...(warnings.length > 0 && { warnings }),
+  };
 }
 
 function explainMissing(home: string): string {
@@ -96,6 +101,6 @@ function checkNamedAccounts(document: ConfigDocument, entries: AccountEntry[]): 
 }
 
 /** A key that holds an object sets up a feature, and does not tell two logins apart. */
-function loginOf({ credentials }: AccountConfig): object {
+export function loginOf({ credentials }: AccountConfig): object {
   return Object.fromEntries(Object.entries(asRecord(credentials)).filter(([, value]) => !isRecord(value)));
 }

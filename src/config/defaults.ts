@@ -5,6 +5,7 @@ export const DEFAULT_SETTINGS: Settings = {
   prefix: ['!'],
   language: DEFAULT_LANGUAGE,
   log_level: 'info',
+  alerts: true,
   http: { host: '127.0.0.1', port: null, token: null },
   loop_guard: { enabled: true, rounds: 20, within: 2, pause: 300 },
   flood_guard: { enabled: true, waiting: 50 },

@@ -1,9 +1,11 @@
 // A configuration file between parsing and checking: its value, where each part stood, and what is wrong so far.
 import jsonc from 'jsonc-parser';
+import { SetupError } from '../util/errors.js';
 import { isRecord } from '../util/json.js';
 import { didYouMean, nearest } from '../util/nearest.js';
 import type { Environment } from './environment.js';
-import { configError, type Path, type Problem } from './problems.js';
+import { configError, describeProblems, type Path, type Problem } from './problems.js';
+import { textWarning } from './suspect-text.js';
 import { JSON_OPTIONS, syntaxProblems, withPlainSpaces } from './syntax.js';
 import { readText } from './text.js';
 
@@ -26,6 +28,8 @@ export class ConfigDocument {
   readonly #origins = new Map<string, Origin>();
   readonly #aliases = new Map<string, Path>();
   readonly #problems: Problem[] = [];
+  readonly #warnings = new Map<string, Problem>();
+  readonly #otherFilesErrors = new Set<string>();
 
   /** `name` is what messages call it. */
   constructor(
@@ -33,8 +37,11 @@ export class ConfigDocument {
     public value: Record<string, unknown> = {},
   ) {}
 
-  /** Reads a JSON file and fills in its variables; `undefined` where there is no such file. */
-  static read(file: string, env: Environment): ConfigDocument | undefined {
+  /**
+   * Reads a JSON file and fills in its variables; `undefined` where there is no such file.
+   * @param lenient Gives whatever can be made out of a file whose syntax is wrong.
+   */
+  static read(file: string, env: Environment, { lenient = false } = {}): ConfigDocument | undefined {
     const saved = readText(file);
     if (saved === undefined) return undefined;
     // Editors empty a file just before they write it. Taking that for "no settings" would start disabled modules.
@@ -42,7 +49,8 @@ export class ConfigDocument {
       throw configError(file, [{ path: [], text: 'is empty. Fill it in, or delete it' }]);
     const text = withPlainSpaces(saved);
     const problems = syntaxProblems(text);
-    if (problems.length > 0) throw configError(file, problems);
+    // A problem without a line is one of the whole file, of which no part can then be read.
+    if (problems.some(({ line }) => !lenient || line === undefined)) throw configError(file, problems);
 
     const document = new ConfigDocument(file);
     const tree = jsonc.parseTree(text, [], JSON_OPTIONS);
@@ -64,21 +72,40 @@ export class ConfigDocument {
     this.#aliases.set(JSON.stringify(path), source);
   }
 
-  /** A key that is not in the file is reported on the line of the object that lacks it. */
-  report(given: Path, text: string): void {
-    const path = this.#aliases.get(JSON.stringify(given)) ?? given;
-    const origin = this.originOf(path);
-    if (origin?.reported) return;
-    let line = origin?.line;
-    for (let depth = path.length - 1; depth >= 0; depth--) line ??= this.originOf(path.slice(0, depth))?.line;
-    const source = origin?.variable ? `(from the variable ${origin.variable}) ` : '';
-    this.#problems.push({ line, path, text: source + text });
+  report(path: Path, text: string): void {
+    const problem = this.#locate(path, text);
+    if (!this.originOf(problem.path)?.reported) this.#problems.push(problem);
+  }
+
+  /** Adds the problems of a file that this one names, so that neither file hides the other's. */
+  reportOtherFile(error: SetupError): void {
+    this.#otherFilesErrors.add(error.message);
+  }
+
+  /** Notes a value that is used, but is probably a mistake. A key keeps only its latest warning. */
+  warn(path: Path, text: string | undefined): void {
+    if (text !== undefined) this.#warnings.set(JSON.stringify(path), this.#locate(path, text));
+  }
+
+  get warnings(): string[] {
+    return describeProblems(this.name, [...this.#warnings.values()]);
   }
 
   /** Gives `result` back, unless anything was reported. */
   accept<T>(result: T | undefined): T {
-    if (this.#problems.length > 0 || result === undefined) throw configError(this.name, this.#problems);
+    const lines = [...describeProblems(this.name, this.#problems), ...this.#otherFilesErrors];
+    if (lines.length > 0 || result === undefined) throw new SetupError(lines.join('\n'));
     return result;
+  }
+
+  /** A key that is not in the file is placed on the line of the object that lacks it. */
+  #locate(given: Path, text: string): Problem {
+    const path = this.#aliases.get(JSON.stringify(given)) ?? given;
+    const origin = this.originOf(path);
+    let line = origin?.line;
+    for (let depth = path.length - 1; depth >= 0; depth--) line ??= this.originOf(path.slice(0, depth))?.line;
+    const source = origin?.variable ? `(from the variable ${origin.variable}) ` : '';
+    return { line, path, text: source + text };
   }
 
   #evaluate(tree: jsonc.Node, text: string, env: Environment): unknown {
@@ -97,7 +124,8 @@ export class ConfigDocument {
       if (node.type === 'object') {
         const entries = new Map<string, unknown>();
         for (const property of children) {
-          const [keyNode, valueNode] = property.children as [jsonc.Node, jsonc.Node];
+          const [keyNode, valueNode] = property.children as [jsonc.Node, jsonc.Node?];
+          if (!valueNode) continue;
           const key = keyNode.value as string;
           const keyPath = [...path, key];
           if (entries.has(key)) {
@@ -120,6 +148,7 @@ export class ConfigDocument {
       return written;
     };
     const variable = VARIABLE.exec(written)?.[1];
+    if (variable === undefined) this.warn(path, textWarning(written, env));
     const value = variable === undefined ? written : env[variable];
     if (typeof value !== 'string') {
       const names = Object.keys(env).filter((name) => /^\w+$/.test(name));

@@ -17,8 +17,12 @@ export const CURLY_QUOTES = 'has curly quotes, as a word processor writes. Retyp
 export const quoteAll = (words: readonly unknown[]): string =>
   words.map((word) => JSON.stringify(word)).join(', ');
 
-/** One error for all of a file's problems, a line each, from the top of the file down. */
-export function configError(file: string, problems: readonly Problem[]): SetupError {
+/** One error for all of a file's problems. */
+export const configError = (file: string, problems: readonly Problem[]): SetupError =>
+  new SetupError(describeProblems(file, problems).join('\n'));
+
+/** A line for each problem, from the top of the file down. */
+export function describeProblems(file: string, problems: readonly Problem[]): string[] {
   const all = problems
     .toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))
     .map(({ line, path, text }) => {
@@ -31,7 +35,7 @@ export function configError(file: string, problems: readonly Problem[]): SetupEr
   const lines = distinct.slice(0, MAX_PROBLEMS_SHOWN);
   if (distinct.length > MAX_PROBLEMS_SHOWN)
     lines.push(`${file}: and ${distinct.length - MAX_PROBLEMS_SHOWN} more.`);
-  return new SetupError(lines.join('\n'));
+  return lines;
 }
 
 /** Invisible characters are spelt out: they may be the mistake, and must not control a terminal. */

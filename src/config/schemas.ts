@@ -40,13 +40,14 @@ function forEditors(title: string, schema: z.ZodType): JsonSchema {
   return { title, ...withVariables(generated), allowComments: true, allowTrailingCommas: true };
 }
 
-/** Lets `"${NAME}"` stand for any single value that would not take that text anyway. */
+/** Lets `"${NAME}"` stand for any single value that would not take that text anyway, and text for a duration. */
 function withVariables(schema: JsonSchema): JsonSchema {
-  const { description, ...rule } = schema;
+  const { description, unit, maxUsual, ...rule } = schema;
   const inner = (child: unknown): JsonSchema => withVariables(child as JsonSchema);
   const narrow = [rule.type]
     .flat()
     .some((type) => type === 'number' || type === 'integer' || type === 'boolean');
+  if (unit) return { description, anyOf: [rule, { type: 'string', pattern: `^\\d|${VARIABLE.source}` }] };
   if (narrow || rule.enum || rule.pattern)
     return { description, anyOf: [rule, { type: 'string', pattern: VARIABLE.source }] };
 

@@ -3,11 +3,12 @@ import * as z from 'zod';
 import { canonicalLanguage } from '../util/locale.js';
 import { LOG_LEVELS } from '../util/log-levels.js';
 import { nonEmptyText } from '../util/schemas.js';
-import { check } from './check.js';
+import { check, validPart } from './check.js';
 import { DEFAULT_SETTINGS } from './defaults.js';
 import { ConfigDocument } from './document.js';
+import { fewSeconds, seconds } from './durations.js';
 import type { Environment } from './environment.js';
-import { prefixes, schemaKey, seconds } from './fields.js';
+import { prefixes, schemaKey } from './fields.js';
 import { moduleSecretsIn } from './module-secrets.js';
 import type { Settings } from './types.js';
 
@@ -77,7 +78,7 @@ const http = z.strictObject({
 const loopGuard = z.strictObject({
   enabled: z.boolean().describe('Whether the guard is on'),
   rounds: z.int().min(1).describe('How many quick answers in a row make a loop'),
-  within: seconds.positive().describe('An answer within this many seconds is a quick one'),
+  within: fewSeconds.positive().describe('An answer within this many seconds is a quick one'),
   pause: seconds.positive().describe('Seconds for which that sender is then ignored'),
 });
 
@@ -92,6 +93,7 @@ export const settingsSchema = z
     prefix: prefixes.describe('What a command starts with, or a list of such prefixes'),
     language: language.describe('The language that the bot speaks: "en", "de", or one that locales/ adds'),
     log_level: z.enum(LOG_LEVELS).describe('How much is logged'),
+    alerts: z.boolean().describe('Whether the admins get a private message when something needs them'),
     http: http.partial().describe('The dashboard, health check, metrics and module routes'),
     loop_guard: loopGuard.partial().describe('Stops the bot from talking to another bot for ever'),
     flood_guard: floodGuard.partial().describe('Stops one person from using up the bot'),
@@ -110,17 +112,25 @@ export interface LoadedSettings {
   secrets: string[];
   /** These are masked in the logs, but modules need them. */
   moduleSecrets?: string[];
+  warnings?: string[];
 }
 
-/** A home without `settings.json` has the defaults. */
-export function loadSettings(home: string, env: Environment): LoadedSettings {
-  const document = ConfigDocument.read(join(home, 'settings.json'), env);
-  const given = document?.accept(check(document, [], document.value, settingsSchema)) ?? {};
+/**
+ * A home without `settings.json` has the defaults.
+ * @param lenient Leaves out what is wrong instead of throwing, so that the modules can be checked.
+ */
+export function loadSettings(home: string, env: Environment, { lenient = false } = {}): LoadedSettings {
+  const document = ConfigDocument.read(join(home, 'settings.json'), env, { lenient });
+  const given =
+    (lenient
+      ? document && validPart(document, settingsSchema)
+      : document?.accept(check(document, [], document.value, settingsSchema))) ?? {};
   const defaults = structuredClone(DEFAULT_SETTINGS);
   const settings: Settings = {
     prefix: given.prefix ?? defaults.prefix,
     language: given.language ?? defaults.language,
     log_level: given.log_level ?? defaults.log_level,
+    alerts: given.alerts ?? defaults.alerts,
     http: { ...defaults.http, ...given.http },
     loop_guard: { ...defaults.loop_guard, ...given.loop_guard },
     flood_guard: { ...defaults.flood_guard, ...given.flood_guard },
@@ -130,5 +140,11 @@ export function loadSettings(home: string, env: Environment): LoadedSettings {
   };
   const secrets = settings.http.token === null ? [] : [settings.http.token];
   const moduleSecrets = document ? moduleSecretsIn(document) : [];
-  return { settings, secrets, ...(moduleSecrets.length > 0 && { moduleSecrets }) };
+  const warnings = document?.warnings ?? [];
+  return {
+    settings,
+    secrets,
+    ...(moduleSecrets.length > 0 && { moduleSecrets }),
+    ...(warnings.length > 0 && { warnings }),
+  };
 }

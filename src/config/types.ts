@@ -42,6 +42,7 @@ export interface Settings {
   prefix: string[];
   language: string;
   log_level: LogLevel;
+  alerts: boolean;
   http: { host: string; port: number | null; token: string | null };
   /** A sender who answers the bot `rounds` times in a row, each `within` seconds, is ignored for `pause`. */
   loop_guard: { enabled: boolean; rounds: number; within: number; pause: number };

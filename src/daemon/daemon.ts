@@ -59,6 +59,7 @@ export class Daemon {
     this.rootLogger.level = read.settings.log_level;
     this.unlock = lockDataFolder(dataFolder);
     const stopPrinting = this.openLogs();
+    for (const warning of read.warnings ?? []) this.log.warn(warning);
     this.signalled = this.guardProcess();
     try {
       this.engine = new Engine({
@@ -106,9 +107,10 @@ export class Daemon {
   }
 
   private applyChanges(): void {
-    this.settingsFile.check(this.log, ({ settings, secrets, moduleSecrets = [] }) => {
+    this.settingsFile.check(this.log, ({ settings, secrets, moduleSecrets = [], warnings = [] }) => {
       this.rootLogger.secrets.addConfigured([...secrets, ...moduleSecrets]);
       this.withholdFromModules(secrets);
+      for (const warning of warnings) this.log.warn(warning);
       const adjusted = this.options.adjustSettings?.(settings) ?? settings;
       if (isDeepStrictEqual(adjusted, this.engine.settings)) return;
       this.rootLogger.level = settings.log_level;

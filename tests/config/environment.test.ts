@@ -1,11 +1,11 @@
 import { describe, expect, test } from '@jest/globals';
-import { moduleEnvironment, readEnvironment } from '../../src/config/index.js';
+import { loadEnvironment, moduleEnvironment } from '../../src/config/index.js';
 import { makeHome } from '../support/daemon.js';
 import { environmentFrom, problemsOf } from './support.js';
 
 describe('.env', () => {
   test("is optional, lies under the process's variables, and leaves them alone", () => {
-    expect(readEnvironment(makeHome().path)).toEqual({ ...process.env });
+    expect(loadEnvironment(makeHome().path).env).toEqual({ ...process.env });
     expect(environmentFrom('PATH=mine\nBOT_A=1')).toMatchObject({ PATH: process.env.PATH, BOT_A: '1' });
     expect(process.env.BOT_A).toBeUndefined();
   });

@@ -27,7 +27,7 @@ test('each bot becomes an account, by password, token or cookie file', () => {
     ),
   );
   writeFileSync(join(home, '.tn-cookie'), '{ "scheme": "token", "secret": "from-the-cookie" }');
-  const { accounts, secrets, warning } = loadCredentials(home, { TOKEN: 'from-a-variable' });
+  const { accounts, secrets, warnings } = loadCredentials(home, { TOKEN: 'from-a-variable' });
   expect(accounts.map(({ name, network, credentials }) => [name, network.name, credentials])).toEqual([
     ['lantern', 'tinode', { ...LOGIN, username: 'lantern', password: 'pass:word' }],
     ['old', 'tinode', { ...LOGIN, token: 'from-a-variable' }],
@@ -35,7 +35,7 @@ test('each bot becomes an account, by password, token or cookie file', () => {
   ]);
   expect(accounts[0]).toMatchObject({ admins: ['usrAda'], prefix: ['/'] });
   expect(secrets).toEqual([SERVER.api_key, 'pass:word', 'from-a-variable', 'from-the-cookie']);
-  expect(warning).toBeUndefined();
+  expect(warnings).toBeUndefined();
 });
 
 test('the plugin keys become each account\'s "plugin"', () => {

@@ -1,5 +1,5 @@
 import { sep } from 'node:path';
-import { loadCredentials, loadSettings, readEnvironment } from '../../src/config/index.js';
+import { loadCredentials, loadEnvironment, loadSettings } from '../../src/config/index.js';
 import { SetupError } from '../../src/util/errors.js';
 import { makeHome } from '../support/daemon.js';
 
@@ -24,7 +24,7 @@ export const credentialsFrom = (content: unknown, env = {}) =>
   loadCredentials(homeWith('credentials.json', content), env);
 export const settingsFrom = (content: unknown, env = {}) =>
   loadSettings(homeWith('settings.json', content), env);
-export const environmentFrom = (content: unknown) => readEnvironment(homeWith('.env', content));
+export const environmentFrom = (content: unknown) => loadEnvironment(homeWith('.env', content)).env;
 
 /** The lines of the `SetupError` that `load` throws, with the home's path taken off the front. */
 export function problemsOf(load: () => unknown) {
