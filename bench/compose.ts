@@ -85,6 +85,7 @@ function adapterFor({ network: name, credentials, state = {} }: Setup): Adapter 
     state: { get: (key) => state[key] as never, set: ignore, delete: ignore },
     receive: ignore,
     addSecret: ignore,
+    roomRefused: ignore,
     send: () => Promise.resolve([]),
   });
 }

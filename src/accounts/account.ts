@@ -15,6 +15,7 @@ import { deferred } from '../util/deferred.js';
 import { messageOf, RefusedError, type FatalError } from '../util/errors.js';
 import type { Json } from '../util/json.js';
 import { IgnoreList } from './ignore-list.js';
+import { Rooms } from './rooms.js';
 
 /** At a stop, the part in flight gets this long to be confirmed before the link is closed. */
 const SEND_GRACE_MS = 700;
@@ -44,6 +45,10 @@ export class Account {
   readonly firstLogin = this.loggedIn.promise;
   private readonly loop: ReconnectLoop;
   private readonly sender: Sender;
+  private readonly rooms = new Rooms(
+    (id) => this.fold(id),
+    () => (this.isConnected && this.adapter.joinedRooms?.()) || [],
+  );
   private frames = 0;
   private stopping = false;
 
@@ -72,6 +77,7 @@ export class Account {
       state: storage.state(`adapter:${key}`),
       receive,
       addSecret: (value) => logs.addSecret(value),
+      roomRefused: (room, reason) => this.rooms.refuse(room, logs.hideSecrets(reason)),
       send: (parts) => this.outbox.post({ module: ADAPTER, orderingKey: '', parts }),
     });
     this.capabilities = config.network.capabilities;
@@ -188,6 +194,7 @@ export class Account {
       sent,
       failed,
       outbox: size,
+      rooms: this.rooms.status(),
     };
   }
 

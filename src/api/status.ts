@@ -6,6 +6,8 @@
  */
 export interface Status {
   version: string;
+  /** The daemon's process id. */
+  pid: number;
   uptime: number;
   accounts: AccountStatus[];
   modules: ModuleStatus[];
@@ -14,7 +16,7 @@ export interface Status {
 export interface AccountStatus {
   name: string;
   network: string;
-  /** `waiting` is between two attempts; `stopped` is permanent. */
+  /** `waiting` is between two attempts; `stopped` lasts until the owner reconnects it or changes its login. */
   state: 'connecting' | 'connected' | 'waiting' | 'stopped';
   /** Why it is waiting or stopped. */
   reason?: string;
@@ -27,6 +29,16 @@ export interface AccountStatus {
   reconnects: number;
   /** Parts waiting to be sent. */
   outbox: number;
+  /** The rooms that the bot is in, and those that have refused it or put it out. */
+  rooms: RoomStatus[];
+}
+
+export interface RoomStatus {
+  id: string;
+  name: string;
+  state: 'joined' | 'refused';
+  /** Why it is refused. */
+  reason?: string;
 }
 
 export interface ModuleStatus {

@@ -130,6 +130,7 @@ export class Engine {
   status(): Status {
     return {
       version,
+      pid: process.pid,
       uptime: Math.round((this.options.clock.monotonic() - this.startedAt) / 1000),
       accounts: this.accounts.map((account) => account.status()),
       modules: this.supervisor.status(),

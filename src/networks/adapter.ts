@@ -46,17 +46,25 @@ export interface AdapterContext {
   /** Keeps a ticket, token or session id learnt at run time out of every log. */
   addSecret(value: string): void;
   /**
+   * Reports that a room has refused the bot or put it out, for the status and the admins' alerts. The adapter logs
+   * that itself. `reason` is one short sentence.
+   */
+  roomRefused(room: { id: string; name?: string }, reason: string): void;
+  /**
    * Sends the adapter's own paced frames, such as joining rooms. They take turns with the modules, are not
    * stored, and are rejected if the link ends first.
    */
   send(parts: Part[]): Promise<Receipt[]>;
 }
 
-/** One account on one network. It lives as long as the daemon, through any number of links. */
+/**
+ * One account on one network, through any number of links. It is replaced when the login is changed, or the owner
+ * asks to reconnect.
+ */
 export interface Adapter {
   /** Starts what outlasts the links, such as a listening port, before the first attempt. May throw `SetupError`. */
   start?(): Promise<void>;
-  /** Ends what `start` began, when the daemon stops. */
+  /** Ends what `start` began, when the adapter is replaced or the daemon stops. */
   stop?(): void;
 
   /**
@@ -64,6 +72,14 @@ export interface Adapter {
    * retrying. Whatever the attempt starts must end when `link.signal` aborts.
    */
   connect(link: Link): Promise<void>;
+
+  /** The rooms that the bot is in. It is asked only while a link is up. Omit it where the network has no rooms. */
+  joinedRooms?(): { id: string; name: string }[];
+  /**
+   * For a network whose credentials have the key `rooms`: that list has been saved anew. Joins the added entries and
+   * leaves the removed ones, now or at the next login. An entry is a room's id, perhaps with a space and more behind it.
+   */
+  setRooms?(entries: readonly string[]): void;
 
   /**
    * Renders and splits a message. It runs when the message is queued, perhaps before any link is up, so it

@@ -25,6 +25,7 @@ export function startAdapter(
   const received: Inbound[] = [];
   const logged: string[] = [];
   const secrets: string[] = [];
+  const refusedRooms: string[] = [];
   let turn: Promise<unknown> = Promise.resolve();
 
   /** Transmits one part at a time as the sender does, but with no pacing and no retries. */
@@ -50,6 +51,7 @@ export function startAdapter(
     log: logTo((level, message) => logged.push(`${level}: ${message}`)),
     receive: (frame) => received.push(frame),
     addSecret: (secret) => secrets.push(secret),
+    roomRefused: ({ id }, reason) => refusedRooms.push(`${id}: ${reason}`),
   });
 
   async function connect() {
@@ -60,5 +62,5 @@ export function startAdapter(
   }
 
   const api: any = adapter.api({ send: (_lane, parts) => send(parts) });
-  return { adapter, api, connect, send, received, logged, secrets, state };
+  return { adapter, api, connect, send, received, logged, secrets, refusedRooms, state };
 }
