@@ -140,6 +140,22 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
   readonly settings: Values<Settings>;
 
   /**
+   * The module's `settings`, with those that `settings.json` gives it in that chat on top.
+   *
+   * @example
+   * const { greeting } = bot.settingsIn(msg.chat);
+   */
+  settingsIn(chat: Chat | undefined): Values<Settings>;
+
+  /**
+   * The code of the language that is set for a chat. It is `msg.language` for a job or a route, which has no message.
+   *
+   * @example
+   * await bot.send(chat, new Date().toLocaleDateString(bot.languageIn(chat)));
+   */
+  languageIn(chat: Chat | undefined): string;
+
+  /**
    * Aborts when the message, job run or route being handled runs out of time, or when the module unloads. Read it
    * where you use it: each piece of work has its own.
    *

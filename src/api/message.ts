@@ -87,6 +87,13 @@ interface CommonFields {
    * if (msg.blocked) bot.log.info('Stopped:', msg.fullText);
    */
   readonly blocked: boolean;
+  /**
+   * The code of the language that is set for the chat, or else for the bot.
+   *
+   * @example
+   * msg.time.toLocaleDateString(msg.language);
+   */
+  readonly language: string;
   /** The message that this one replies to, on networks that have replies. */
   readonly replyTo?: { id: string; toBot: boolean };
   /**

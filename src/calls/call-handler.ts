@@ -21,7 +21,7 @@ import { CooldownStore } from './cooldown-store.js';
 import { ignore, unignore } from './ignoring.js';
 import { Messaging } from './messaging.js';
 import { NetworkCalls } from './network-calls.js';
-import { OpenQuestions } from './open-questions.js';
+import { OpenQuestions, type IsOnIn } from './open-questions.js';
 
 const MAX_TYPING_INDICATORS = 100;
 
@@ -74,8 +74,9 @@ export class CallHandler {
       this.messaging,
       this.accounts,
       services.clock,
+      this.isOnIn,
     );
-    this.listeners = new ChatListeners(services.router.questions, this.accounts, services.clock);
+    this.listeners = new ChatListeners(services.router.questions, this.accounts, services.clock, this.isOnIn);
     this.cooldowns = new CooldownStore(services.store, owner.module);
     this.networks = new NetworkCalls(owner.module);
   }
@@ -122,6 +123,9 @@ export class CallHandler {
     return { message, ...(typeof status === 'number' && { status }), ...(code && { code }) };
   }
 
+  private readonly isOnIn: IsOnIn = (account, chatId) =>
+    this.services.router.chats.isOn(this.owner.module, account, chatId);
+
   private readonly calls: Calls = {
     send: (scope, draft, resultId) => {
       const { placement, delivery } = this.messaging.send(scope, draft);
@@ -146,6 +150,7 @@ export class CallHandler {
     history: (given, count = Infinity) => {
       const { account, chat } = this.accounts.ofChat(given);
       if (typeof count !== 'number' || !(count >= 0)) throw new RefusedError('The count must be 0 or more.');
+      if (!this.isOnIn(account, chat.id)) return [];
       return this.services.router.history.latest(keyIn(account, chat.id), Math.floor(count));
     },
     commands: ({ account, sender, chat }) =>

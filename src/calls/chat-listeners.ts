@@ -3,7 +3,7 @@ import type { Questions } from '../routing/questions.js';
 import type { Clock } from '../util/clock.js';
 import { RefusedError } from '../util/errors.js';
 import type { AccountResolver } from './account-resolver.js';
-import { DEFAULT_WAIT_SECONDS } from './open-questions.js';
+import { DEFAULT_WAIT_SECONDS, type IsOnIn } from './open-questions.js';
 import { secondsIn } from './messaging.js';
 
 const MAX_LISTENERS = 200;
@@ -26,6 +26,7 @@ export class ChatListeners {
     private readonly questions: Questions,
     private readonly accounts: AccountResolver,
     private readonly clock: Clock,
+    private readonly isOnIn: IsOnIn,
   ) {}
 
   start(id: number, given: unknown, options: unknown): void {
@@ -38,6 +39,7 @@ export class ChatListeners {
     }
     if (this.ended) return;
     const unregister = this.questions.listen(account.name, account.fold(chat.id), (envelope) => {
+      if (!this.isOnIn(account, chat.id)) return;
       if (listener.unread.push(envelope) > MAX_UNREAD_MESSAGES) listener.unread.shift();
       listener.wake?.();
     });

@@ -1,3 +1,4 @@
+import type { Account } from '../accounts/account.js';
 import type { Origin, Prompt } from '../protocol/calls.js';
 import { unpackDetails, type Envelope } from '../protocol/envelope.js';
 import { keyOf, type Questions } from '../routing/questions.js';
@@ -9,6 +10,9 @@ import { secondsIn, type Messaging } from './messaging.js';
 
 export const DEFAULT_WAIT_SECONDS = 60;
 const MAX_OPEN_QUESTIONS = 2000;
+
+/** Whether the module may get what is said in that chat. */
+export type IsOnIn = (account: Account, chatId: string) => boolean;
 
 /** The questions that one thread is waiting on. */
 export class OpenQuestions {
@@ -22,6 +26,7 @@ export class OpenQuestions {
     private readonly messaging: Messaging,
     private readonly accounts: AccountResolver,
     private readonly clock: Clock,
+    private readonly isOnIn: IsOnIn,
   ) {}
 
   /** Throws if the question cannot be queued. */
@@ -57,7 +62,7 @@ export class OpenQuestions {
         thread: account.capabilities.threaded ? origin.id : undefined,
         // A module that has sent a form of its own waits for the press by asking without a question.
         acceptsPress: ({ form, isChoice }) => (isChoice ? forms.includes(form) : prompt.question === null),
-        answer: finish,
+        answer: (envelope) => finish(this.isOnIn(account, chat.id) ? envelope : undefined),
       });
       this.open.add(giveUp);
       const startTimer = (): void => {

@@ -8,8 +8,10 @@ import {
   moduleEnvironment,
 } from '../config/index.js';
 import type { Environment } from '../config/environment.js';
+import { loadLocales } from '../config/locales.js';
 import type { LoadedSettings } from '../config/settings.js';
 import type { Settings } from '../config/types.js';
+import { localeProblems } from '../daemon/locale-problems.js';
 import { unknownNames } from '../daemon/settings-file.js';
 import { logTo } from '../logging/log.js';
 import { CommandTable } from '../routing/command-table.js';
@@ -104,7 +106,21 @@ async function checkModules(
     ...trials.flatMap(({ fault }) => fault ?? []),
     ...conflictsAmong(trials, settings),
     ...unknownNames(settings, [...modules.keys()], accounts),
+    ...checkTexts(home, settings, [...modules.keys()], trials),
   ];
+}
+
+function checkTexts(home: string, settings: Settings, modules: string[], trials: Trial[]): string[] {
+  const { locales, problems: unreadable } = loadLocales(home);
+  const manifests = new Map(
+    modules.map((name) => [name, trials.find((trial) => trial.name === name)?.manifest]),
+  );
+  const problems = localeProblems(settings, locales, manifests);
+  const faults = [...unreadable, ...problems.flatMap(({ message, isNote }) => (isNote ? [] : message))];
+  const languages = locales.map(({ language }) => language).join(', ');
+  if (languages) print(`${faults.length > 0 ? 'FAIL' : 'ok  '}  locales: ${languages}`);
+  printWarnings(problems.flatMap(({ message, isNote }) => (isNote ? message : [])));
+  return faults;
 }
 
 function conflictsAmong(trials: Trial[], settings: Settings): string[] {

@@ -183,17 +183,20 @@ export function withoutCode({ run: _run, subcommands, ...spec }: LoadedCommand):
   return { ...spec, subcommands: subcommands.map(withoutCode) };
 }
 
-/** Fills a module's declared settings. Values are not quoted in errors, as they may be secrets. */
+/**
+ * Fills a module's declared settings. Values are not quoted in errors, as they may be secrets.
+ * @param key Where `given` stands in `settings.json`.
+ */
 export function readSettings(
   declared: unknown,
   given: Record<string, unknown>,
-  module: string,
+  key: string,
 ): Record<string, unknown> {
   if (declared === undefined) return given;
   const specs = readArgs(declared, 'settings');
   const names = specs.map((spec) => spec.name);
-  const place = `In settings.json, "modules.${module}.settings`;
-  const unknown = Object.keys(given).find((key) => !names.includes(key));
+  const place = `In settings.json, "${key}`;
+  const unknown = Object.keys(given).find((name) => !names.includes(name));
   if (unknown !== undefined) throw unknownKey(`${place}"`, unknown, names);
   const valueOf = (spec: ArgSpec): unknown => {
     const value = Object.hasOwn(given, spec.name) ? given[spec.name] : undefined;

@@ -118,8 +118,9 @@ function countContinuation(
     const changesStyle = /\d\p{L}+$/u.test(duration) && isNumber(following[0]!) && token.count === 2;
     return isLarger && changesStyle ? 0 : token.count;
   }
-  // "1 hour 30" is how people say an hour and a half.
-  return lastUnit === 'input.hours' && /^[0-5]\d\W?$/.test(following[0]!) ? 1 : 0;
+  // "1 hour 30" is how people say an hour and a half, unless the number is all the text that there is.
+  const isAllText = isText && following.length === 1;
+  return lastUnit === 'input.hours' && !isAllText && /^[0-5]\d\W?$/.test(following[0]!) ? 1 : 0;
 }
 
 /** Whether the word is a fraction, a unit of time that may or may not be understood, or a misspelt unit. */

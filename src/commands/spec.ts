@@ -91,10 +91,15 @@ export function descriptionsOf(commands: CommandSpec[], parent = ''): [key: stri
 
 export function describeCommand(
   command: CommandSpec,
-  context: { module: string; prefix: string; asker: Asker; translate?(key: string, english: string): string },
+  context: {
+    module: string;
+    prefix: string;
+    asker: Asker;
+    translate: (key: string, english: string) => string;
+  },
   path: string = command.name,
 ): CommandInfo {
-  const { translate = (_key, english) => english } = context;
+  const { translate } = context;
   return {
     name: path,
     usage: usageOf(command, path, context.prefix, context.asker),

@@ -18,7 +18,7 @@ export type Locales = readonly Locale[];
 export const localesFolder = (home: string): string => join(home, 'locales');
 
 /** Throws a `SetupError` if the folder exists but cannot be read. */
-export function localeFiles(home: string): string[] {
+function localeFiles(home: string): string[] {
   const folder = localesFolder(home);
   try {
     const names = readdirSync(folder).filter((name) => /^[^._].*\.json$/i.test(name));

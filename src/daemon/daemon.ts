@@ -17,6 +17,7 @@ import { settlesWithin, systemClock } from '../util/clock.js';
 import { deferred } from '../util/deferred.js';
 import { messageOf, toError } from '../util/errors.js';
 import { Engine } from './engine.js';
+import { LocaleFiles } from './locale-files.js';
 import { SettingsFile, unknownNames } from './settings-file.js';
 
 const STOP_TIMEOUT_MS = 7300;
@@ -44,6 +45,7 @@ export class Daemon {
   /** Called after each good save of the settings. */
   onSettings: (settings: Settings) => void = () => undefined;
   private readonly settingsFile: SettingsFile;
+  private readonly localeFiles: LocaleFiles;
   private readonly watcher: Watcher;
   private readonly unlock: () => void;
   private readonly closers: (() => unknown)[] = [];
@@ -80,8 +82,9 @@ export class Daemon {
       throw error;
     }
     this.onStop(keepChatLogsPrivate(join(home, 'logs', 'chat'), this.log));
+    this.localeFiles = new LocaleFiles(home, this.engine, this.log);
     this.watcher = new Watcher(modulesFolder, () => this.applyChanges(), this.log);
-    this.watcher.alsoWatch([this.settingsFile.path]);
+    this.watcher.alsoWatch([this.settingsFile.path, this.localeFiles.folder]);
   }
 
   async start(): Promise<void> {
@@ -93,6 +96,7 @@ export class Daemon {
     }
     this.warnOfUnknownNames();
     await starting;
+    this.localeFiles.check();
   }
 
   /** Runs `close` when the daemon stops, before the modules do. */
@@ -115,11 +119,13 @@ export class Daemon {
       if (isDeepStrictEqual(adjusted, this.engine.settings)) return;
       this.rootLogger.level = settings.log_level;
       this.engine.settings = adjusted;
+      this.localeFiles.apply();
       this.log.info('The new settings apply.');
       void this.engine.supervisor.scan();
       this.warnOfUnknownNames();
       this.onSettings(adjusted);
     });
+    this.localeFiles.check();
     void this.engine.supervisor.scan();
   }
 

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { loadSettings } from '../config/index.js';
+import { keyName } from '../config/problems.js';
 import type { LoadedSettings } from '../config/settings.js';
 import type { Settings } from '../config/types.js';
 import type { Logger } from '../logging/log.js';
@@ -57,10 +58,23 @@ export function unknownNames(
 ): string[] {
   const hint = (name: string, known: string[]): string =>
     didYouMean(nearest(name, known)) || `There are: ${known.join(', ') || 'none'}.`;
-  return Object.entries(settings.modules).flatMap(([module, config]) => [
-    ...(modules.includes(module)
+  const unknownModule = (path: string[], name: string): string[] =>
+    modules.includes(name)
       ? []
-      : [`settings.json has "modules.${module}", which is no module. ${hint(module, modules)}`]),
+      : [`settings.json has "${keyName([...path, name])}", which is no module. ${hint(name, modules)}`];
+  const ids = Object.keys(settings.chats);
+  const inChats = ids.flatMap((id) => {
+    const first = ids.find((other) => other.toLowerCase() === id.toLowerCase())!;
+    const both = `"${keyName(['chats', first])}" and "${keyName(['chats', id])}"`;
+    return [
+      ...(first === id ? [] : [`settings.json has ${both}, which differ only in case. Merge them into one.`]),
+      ...Object.keys(settings.chats[id]!.modules ?? {}).flatMap((name) =>
+        unknownModule(['chats', id, 'modules'], name),
+      ),
+    ];
+  });
+  const inModules = Object.entries(settings.modules).flatMap(([module, config]) => [
+    ...unknownModule(['modules'], module),
     ...(config.accounts ?? [])
       .filter((name) => accounts && !accounts.includes(name))
       .map(
@@ -68,4 +82,5 @@ export function unknownNames(
           `settings.json has "${name}" in "modules.${module}.accounts", which is no account. ${hint(name, accounts!)}`,
       ),
   ]);
+  return [...inModules, ...inChats];
 }

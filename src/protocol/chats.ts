@@ -35,3 +35,11 @@ export class ChatTable<Value> {
     return this.folded.get(account)!.get(account.fold(id));
   }
 }
+
+declare module './thread-spec.js' {
+  interface ThreadSpec {
+    /** By chat id, the settings that go on top of `settings` there. */
+    chatSettings: Record<string, Record<string, unknown>>;
+    chats: ThreadChats;
+  }
+}

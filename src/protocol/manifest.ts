@@ -1,4 +1,5 @@
 import type { Help, Limits } from '../api/exports.js';
+import type { TextsByLanguage } from '../api/text-catalog.js';
 import type { CommandSpec } from '../commands/spec.js';
 
 export interface JobSpec {
@@ -22,4 +23,6 @@ export interface Manifest {
   routes: string[];
   /** The module's `limits` export, checked. It holds only the keys that the module gave a value. */
   limits?: Limits;
+  /** The texts that the module comes with. */
+  texts?: TextsByLanguage;
 }

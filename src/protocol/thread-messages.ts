@@ -1,5 +1,6 @@
 // What the daemon and a module's thread say to each other. The host passes these on.
 import type { LogLevel } from '../util/log-levels.js';
+import type { ThreadChats } from './chats.js';
 import type { Batch } from './envelope.js';
 import type { Fault } from './fault.js';
 import type { Manifest } from './manifest.js';
@@ -31,6 +32,8 @@ export type ToThread =
   | { type: 'batch'; batch: Batch; from: number }
   /** The host sends this when its process has grown. */
   | { type: 'measureMemory' }
+  /** Languages or texts have changed. The module goes on running. */
+  | { type: 'chats'; chats: ThreadChats }
   /** Removes variables that have become secrets from the thread's `process.env`. */
   | { type: 'unsetEnv'; names: string[] }
   | { type: 'request'; id: number; name: keyof Requests; args: unknown[] }

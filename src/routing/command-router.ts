@@ -5,15 +5,15 @@ import type { Role } from '../api/commands.js';
 import type { Asker } from '../commands/spec.js';
 import type { Settings } from '../config/types.js';
 import type { LogFactory } from '../logging/log.js';
-import type { Inbound } from '../networks/adapter.js';
 import { batchOf, type RoutedInvocation } from '../protocol/envelope.js';
 import { retryWhileLocked } from '../storage/storage.js';
 import { messageOf } from '../util/errors.js';
-import { didYouMean } from '../util/nearest.js';
+import type { ChatSettings } from './chat-settings.js';
+import { parseCommandLine } from './command-line.js';
 import { CommandTable } from './command-table.js';
 import type { FloodGuard, TurnRequest } from './flood-guard.js';
 import { envelopeOf, keyIn, type ChatFrame } from './frames.js';
-import { DAEMON, serves, type Recipient } from './recipient.js';
+import { DAEMON, servesChat, type Recipient } from './recipient.js';
 import type { ReplyTracker } from './reply-tracker.js';
 import { SharedBatch } from './shared-batch.js';
 import type { Subscriptions } from './subscriptions.js';
@@ -21,6 +21,7 @@ import type { Subscriptions } from './subscriptions.js';
 export interface CommandRouterOptions {
   logs: LogFactory;
   settings(): Settings;
+  chats: ChatSettings;
   floodGuard: FloodGuard;
   replies: ReplyTracker;
   subscriptions: Subscriptions;
@@ -48,54 +49,55 @@ export class CommandRouter {
   }
 
   list(account: Account, senderId?: string, chat?: ChatRef): CommandInfo[] {
-    return this.table.list(account.name, askerOf(account, senderId, chat), this.prefixes(account)[0] ?? '');
+    return this.table.list(this.parts.chats.in(account, chat?.id), askerOf(account, senderId, chat));
   }
 
   isAdminsCommand(account: Account, frame: ChatFrame): boolean {
-    const line = parseCommandLine(frame, this.prefixes(account));
+    const context = this.parts.chats.in(account, frame.chat.id);
+    const line = parseCommandLine(frame, context.prefixes);
     if (!line || frame.kind !== 'message' || !account.isAdmin(frame.sender.id)) return false;
-    return (
-      this.table.find(line.name, account.name, askerOf(account, frame.sender.id, frame.chat)) !== undefined
-    );
+    return this.table.find(line.name, context, askerOf(account, frame.sender.id, frame.chat)) !== undefined;
   }
 
   route(account: Account, frame: ChatFrame): Outcome {
-    const prefixes = this.prefixes(account);
+    const context = this.parts.chats.in(account, frame.chat.id);
+    const { prefixes, language } = context;
     const line = parseCommandLine(frame, prefixes);
     if (!line) return 'unclaimed';
     const asker = askerOf(account, frame.sender.id, frame.chat);
     const { name, argsAt } = line;
     const invocation = { name, argsAt, prefix: line.prefix ?? prefixes[0] ?? '', roles: asker.roles };
-    const module = this.table.find(name, account.name, asker)?.module;
+    const module = this.table.find(name, context, asker)?.module;
     if (module) {
       const start = (turn: string): void => this.enqueue(module, account, frame, { ...invocation, turn });
       return this.inTurn(account, frame, module, start) ? 'claimed' : 'blocked';
     }
     for (const loading of this.stillLoading)
-      if (serves(loading, account.name)) this.enqueue(loading, account, frame, invocation);
-    const meant = frame.chat.direct && line.prefix && this.table.suggest(name, account.name, asker);
+      if (servesChat(loading, context)) this.enqueue(loading, account, frame, invocation);
+    const meant = frame.chat.direct && line.prefix && this.table.suggest(name, context, asker);
     if (!meant) return 'unclaimed';
     const suggest = (turn: string): void =>
-      void this.reply(account, frame, didYouMean(line.prefix + meant, String), turn);
+      void this.reply(account, frame, language.text('suggestion', { command: line.prefix + meant }), turn);
     return this.inTurn(account, frame, undefined, suggest) ? 'unclaimed' : 'blocked';
   }
 
   /** Has the flood guard call `start` in the sender's turn, unless it passes them over. Without a module, the daemon answers. */
   private inTurn(
     account: Account,
-    { sender, caughtUp }: ChatFrame,
+    { sender, chat, caughtUp }: ChatFrame,
     module: Recipient | undefined,
     start: (turn: string) => void,
   ): boolean {
-    const { floodGuard, logs } = this.parts;
+    const { floodGuard, chats, logs } = this.parts;
     const request: TurnRequest = {
       person: keyIn(account, sender.id),
       module: module?.name ?? DAEMON,
       concurrency: module?.manifest?.concurrency ?? 1,
       isExempt: caughtUp === true || account.isAdmin(sender.id),
       start(turn) {
-        // Ignoring somebody also stops the commands that they have waiting.
+        // Ignoring somebody, or switching the module off in the chat, also stops the commands that are waiting.
         if (account.ignores(sender.id)) return false;
+        if (module && !chats.isOn(module.name, account, chat.id)) return false;
         start(turn);
         return true;
       },
@@ -136,10 +138,6 @@ export class CommandRouter {
     }
     floodGuard.report(turn, 'ended');
   }
-
-  private prefixes(account: Account): string[] {
-    return account.config.prefix ?? this.parts.settings().prefix;
-  }
 }
 
 function askerOf(account: Account, senderId?: string, chat?: ChatRef): Asker {
@@ -148,21 +146,4 @@ function askerOf(account: Account, senderId?: string, chat?: ChatRef): Asker {
   else if (senderId !== undefined && chat && account.adapter.isModerator?.(senderId, chat.id))
     roles = ['moderator'];
   return { network: account.network, chat, roles };
-}
-
-function parseCommandLine(
-  { text = '', addressed }: Inbound,
-  prefixes: string[],
-): { name: string; prefix?: string; argsAt: number } | undefined {
-  const line = text.trimStart();
-  let prefix: string | undefined;
-  for (const candidate of prefixes) {
-    const matches = line.slice(0, candidate.length).toLowerCase() === candidate.toLowerCase();
-    if (matches && candidate.length >= (prefix?.length ?? 0)) prefix = candidate;
-  }
-  if (prefix === undefined && !addressed) return undefined;
-  const afterPrefix = line.slice(prefix?.length);
-  const word = /^\S{1,100}(?=\s|$)/.exec(afterPrefix)?.[0];
-  if (!word) return undefined;
-  return { name: word.toLowerCase(), prefix, argsAt: text.length - afterPrefix.length + word.length };
 }

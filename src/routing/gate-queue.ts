@@ -1,6 +1,7 @@
 import type { Account } from '../accounts/account.js';
 import type { Envelope } from '../protocol/envelope.js';
 import { deferred, type Deferred } from '../util/deferred.js';
+import type { ChatSettings } from './chat-settings.js';
 import { envelopeOf, lengthOf, type Frame } from './frames.js';
 import { serves, type Recipient } from './recipient.js';
 
@@ -36,6 +37,7 @@ export class GateQueue {
 
   constructor(
     private readonly account: Account,
+    private readonly chats: ChatSettings,
     private readonly release: (frame: Frame, isBlocked: boolean) => void,
   ) {}
 
@@ -45,9 +47,7 @@ export class GateQueue {
   }
 
   update(recipients: Recipient[]): void {
-    this.modules = recipients.filter(
-      (module) => module.gate && serves(module, this.account.name),
-    );
+    this.modules = recipients.filter((module) => module.gate && serves(module, this.account.name));
   }
 
   add(frame: Frame, treatment: Treatment): void {
@@ -101,8 +101,8 @@ export class GateQueue {
     }
   }
 
-  private isAsked(_module: Recipient, { treatment }: Held): boolean {
-    return treatment === 'ask';
+  private isAsked(module: Recipient, { treatment, frame }: Held): boolean {
+    return treatment === 'ask' && this.chats.isOn(module.name, this.account, frame.chat!.id);
   }
 
   /** A frame outside any chat, such as someone going offline, may concern every chat. So it keeps its place among all. */

@@ -1,5 +1,6 @@
 import type { Manifest } from '../protocol/manifest.js';
 import type { Gate } from './gate.js';
+import type { ChatContext } from './chat-settings.js';
 import type { SharedBatch } from './shared-batch.js';
 
 /** The module name that the daemon itself uses in the logs and the outbox. */
@@ -21,3 +22,6 @@ export interface Recipient {
 
 export const serves = (recipient: Pick<Recipient, 'accounts'>, account: string): boolean =>
   recipient.accounts?.includes(account) ?? true;
+
+export const servesChat = (recipient: Recipient, { account, switchedOff }: ChatContext): boolean =>
+  serves(recipient, account) && !switchedOff.has(recipient.name);

@@ -1,9 +1,11 @@
 import type { Account } from '../accounts/account.js';
+import type { Locales } from '../config/locales.js';
 import type { Settings } from '../config/types.js';
 import type { LogFactory } from '../logging/log.js';
 import type { Inbound } from '../networks/adapter.js';
 import type { Envelope } from '../protocol/envelope.js';
 import type { Clock } from '../util/clock.js';
+import { ChatSettings } from './chat-settings.js';
 import { CommandRouter, type Outcome } from './command-router.js';
 import { FloodGuard } from './flood-guard.js';
 import { envelopeOf, isChatFrame, keyIn, lengthOf, newId, type ChatFrame, type Frame } from './frames.js';
@@ -27,6 +29,7 @@ const IGNORED_KINDS = new Set<Inbound['kind']>(['edit', 'reaction', 'typing']);
 export class Router {
   readonly questions = new Questions((account, id) => this.replies.parentOf(account, id));
   readonly history = new History();
+  readonly chats: ChatSettings;
   readonly floodGuard: FloodGuard;
   readonly replies: ReplyTracker;
   readonly commands: CommandRouter;
@@ -40,18 +43,25 @@ export class Router {
     private readonly logs: LogFactory,
     private readonly settings: () => Settings,
   ) {
+    this.chats = new ChatSettings(settings);
     this.loopGuard = new LoopGuard(clock, () => settings().loop_guard);
     this.floodGuard = new FloodGuard(clock, () => settings().flood_guard);
     this.replies = new ReplyTracker(this.loopGuard, this.floodGuard);
-    const { floodGuard, replies, subscriptions } = this;
-    this.commands = new CommandRouter({ logs, settings, floodGuard, replies, subscriptions });
+    const { chats, floodGuard, replies, subscriptions } = this;
+    this.commands = new CommandRouter({ logs, settings, chats, floodGuard, replies, subscriptions });
   }
 
   update(recipients: Recipient[]): void {
     this.recipients = recipients;
-    this.subscriptions.update(recipients);
+    this.subscriptions.update(recipients, this.chats.switchedModules);
     this.commands.update(recipients);
     for (const queue of this.gateQueues.values()) queue.update(recipients);
+  }
+
+  /** Applies what the settings say about chats at present, and the owner's texts. */
+  updateChats(locales: Locales): void {
+    this.chats.refresh(locales);
+    this.update(this.recipients);
   }
 
   /** Resolves when the gates have been through all that was received, and the rest is in the modules' queues. */
@@ -68,6 +78,7 @@ export class Router {
   }
 
   receive(account: Account, frame: Inbound): void {
+    if (frame.kind === 'ready') this.chats.onLogin();
     const gates = this.gateQueueOf(account);
     let treatment: Treatment = 'pass';
     if (isChatFrame(frame)) {
@@ -113,8 +124,9 @@ export class Router {
   }
 
   private publish(account: Account, frame: Inbound, claimed: boolean): void {
-    if (this.subscriptions.wanted(account.name, frame))
-      this.subscriptions.publish(envelopeOf(account, this.stamp(frame), claimed));
+    const context = this.chats.in(account, frame.chat?.id);
+    if (this.subscriptions.wanted(context, frame))
+      this.subscriptions.publish(envelopeOf(account, this.stamp(frame), claimed), context);
   }
 
   private isPaused(account: Account, frame: ChatFrame): boolean {
@@ -142,7 +154,9 @@ export class Router {
   private gateQueueOf(account: Account): GateQueue {
     let queue = this.gateQueues.get(account);
     if (!queue) {
-      queue = new GateQueue(account, (frame, isBlocked) => this.deliver(account, frame, isBlocked));
+      queue = new GateQueue(account, this.chats, (frame, isBlocked) =>
+        this.deliver(account, frame, isBlocked),
+      );
       queue.update(this.recipients);
       this.gateQueues.set(account, queue);
     }

@@ -1,4 +1,5 @@
 import { BatchBuilder, type Envelope, type Head } from '../protocol/envelope.js';
+import type { ChatContext } from './chat-settings.js';
 import { serves, type Recipient } from './recipient.js';
 import { SharedBatch } from './shared-batch.js';
 
@@ -14,6 +15,8 @@ interface Group {
   /** The members' `on` is not known yet, so their threads do the filtering. */
   loading: boolean;
   accounts: readonly string[] | null;
+  /** The name of the only member, if that module is switched off in some chats. */
+  switched: string | undefined;
   members: Recipient[];
   open?: BatchBuilder;
 }
@@ -23,18 +26,21 @@ export class Subscriptions {
   private groups: Group[] = [];
   private flushScheduled = false;
 
-  update(recipients: Recipient[]): void {
+  /** @param switchedModules The modules that are switched off in some chats, and so cannot share batches. */
+  update(recipients: Recipient[], switchedModules: ReadonlySet<string>): void {
     this.flush();
     const groups = new Map<string, Group>();
     for (const recipient of recipients) {
       const { manifest, accounts } = recipient;
       if (manifest?.watches === false) continue;
-      const key = JSON.stringify([manifest?.on?.toSorted(), accounts, !manifest]);
+      const switched = switchedModules.has(recipient.name) ? recipient.name : undefined;
+      const key = JSON.stringify([manifest?.on?.toSorted(), accounts, !manifest, switched]);
       if (!groups.has(key))
         groups.set(key, {
           on: manifest?.on && new Set(manifest.on),
           loading: !manifest,
           accounts,
+          switched,
           members: [],
         });
       groups.get(key)!.members.push(recipient);
@@ -42,14 +48,14 @@ export class Subscriptions {
     this.groups = [...groups.values()];
   }
 
-  wanted(account: string, frame: Selector): boolean {
-    return this.groups.some((group) => wants(group, account, frame));
+  wanted(context: ChatContext, frame: Selector): boolean {
+    return this.groups.some((group) => wants(group, context, frame));
   }
 
-  publish(envelope: Envelope): void {
+  publish(envelope: Envelope, context: ChatContext): void {
     const { head } = envelope;
     for (const group of this.groups) {
-      if (!wants(group, head.account, head)) continue;
+      if (!wants(group, context, head)) continue;
       group.open ??= new BatchBuilder();
       if (group.open.add(envelope).length >= MAX_BATCH_CHARS) close(group);
     }
@@ -67,9 +73,13 @@ export class Subscriptions {
   }
 }
 
-function wants(group: Group, account: string, { code, kind, onRequest }: Selector): boolean {
-  const { on, loading } = group;
-  if (!serves(group, account)) return false;
+function wants(
+  group: Group,
+  { account, switchedOff }: ChatContext,
+  { code, kind, onRequest }: Selector,
+): boolean {
+  const { on, loading, switched } = group;
+  if (!serves(group, account) || (switched !== undefined && switchedOff.has(switched))) return false;
   if (onRequest !== undefined) return loading || on?.has(onRequest) === true;
   return !on || on.has(code) || on.has(kind);
 }

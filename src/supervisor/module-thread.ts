@@ -2,6 +2,7 @@ import { CallHandler, type Services } from '../calls/call-handler.js';
 import { jobError } from '../jobs/recurrence.js';
 import { profiles } from '../networks/profiles.js';
 import type { Batch } from '../protocol/envelope.js';
+import type { ThreadChats } from '../protocol/chats.js';
 import type { Fault } from '../protocol/fault.js';
 import type { Manifest } from '../protocol/manifest.js';
 import type { FromThread, GateAnswer, Requests, ToThread } from '../protocol/thread-messages.js';
@@ -62,6 +63,7 @@ export class ModuleThread implements HostedThread {
   private readonly handle?: ThreadHandle;
   private readonly calls: CallHandler;
   private readonly hasOwnHost: boolean;
+  private readonly stopFollowingChats: () => void;
   private readonly requests = new Map<number, (value: unknown) => void>();
   private nextRequestId = 0;
   private jobsSent = 0;
@@ -84,8 +86,12 @@ export class ModuleThread implements HostedThread {
       tell: (message) => this.send(message),
     });
     this.hasOwnHost = version.needsOwnHost;
+    const chats = (): ThreadChats => services.router.chats.forThread(module, services.accounts);
+    this.stopFollowingChats = services.router.chats.onChange(() =>
+      this.send({ type: 'chats', chats: chats() }),
+    );
     try {
-      this.handle = hosts.get(this.hasOwnHost).spawn(specFor(module, version, home), this);
+      this.handle = hosts.get(this.hasOwnHost).spawn(specFor(module, version, home, chats()), this);
     } catch (error) {
       const fault = { message: `Its host could not be started: ${messageOf(error)}` };
       queueMicrotask(() => this.onEnd(0, fault));
@@ -201,6 +207,7 @@ export class ModuleThread implements HostedThread {
     this.exitReason ??= { kind: 'crashed', fault };
     this.graceOver.resolve();
     this.calls.close();
+    this.stopFollowingChats();
     for (const resolve of this.requests.values()) resolve(undefined);
     this.owner.onChange();
   }
@@ -264,7 +271,12 @@ export class ModuleThread implements HostedThread {
   }
 }
 
-function specFor(module: string, { bundle, config, isSuspect }: Version, home: string): ThreadSpec {
+function specFor(
+  module: string,
+  { bundle, config, isSuspect }: Version,
+  home: string,
+  chats: ThreadChats,
+): ThreadSpec {
   return {
     module,
     bundle,
@@ -274,6 +286,8 @@ function specFor(module: string, { bundle, config, isSuspect }: Version, home: s
     memoryMb: config.memory_mb,
     haltOnThrow: config.on_crash === 'disable',
     settings: config.settings,
+    chatSettings: config.chatSettings ?? {},
+    chats,
     networks: Object.keys(profiles),
   };
 }

@@ -5,8 +5,13 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import type { ModuleError } from '../api/status.js';
 import { unknownKey } from '../commands/declarations.js';
+import { check } from '../config/check.js';
 import { DEFAULT_SETTINGS } from '../config/defaults.js';
+import { ConfigDocument } from '../config/document.js';
 import { moduleEnvironment } from '../config/environment.js';
+import { loadLocales } from '../config/locales.js';
+import { settingsSchema } from '../config/settings.js';
+import type { Settings } from '../config/types.js';
 import { Engine } from '../daemon/engine.js';
 import type { LogEntry } from '../logging/log.js';
 import { RootLogger } from '../logging/root-logger.js';
@@ -17,7 +22,18 @@ import { FakeNetwork } from './fake-network.js';
 import { TestEnvironment } from './test-environment.js';
 import type { TestOptions } from './types.js';
 
-const OWN_OPTIONS = ['settings', 'admins', 'moderators', 'prefix', 'network', 'now', 'home', 'alongside'];
+const OWN_OPTIONS = [
+  'settings',
+  'admins',
+  'moderators',
+  'prefix',
+  'language',
+  'chats',
+  'network',
+  'now',
+  'home',
+  'alongside',
+];
 const OPTIONS = [...OWN_OPTIONS, ...Object.keys(profiles)];
 
 /** The temporary folders of bots that have not been closed. */
@@ -48,6 +64,22 @@ function locate(given: string | URL): [name: string, file: string] {
     `There is no module at ${path}. Give its file with the real ending, or its folder. ` +
       "A relative path starts at the working directory; new URL('./NAME.ts', import.meta.url) starts at the test.",
   );
+}
+
+/** Checks `language` and `chats` as `settings.json` is checked. */
+function readChatOptions(options: TestOptions, modules: string[]): Pick<Settings, 'language' | 'chats'> {
+  const document = new ConfigDocument('The options object', {
+    language: options.language,
+    chats: options.chats,
+  });
+  const { language = DEFAULT_SETTINGS.language, chats = {} } = document.accept(
+    check(document, [], document.value, settingsSchema),
+  );
+  for (const [id, chat] of Object.entries(chats)) {
+    const unknown = Object.keys(chat.modules ?? {}).find((name) => !modules.includes(name));
+    if (unknown !== undefined) throw unknownKey(`The option "chats.${id}.modules"`, unknown, modules);
+  }
+  return { language, chats };
 }
 
 /** The daemon's engine around a module, with a clock that stands still and a network in memory. */
@@ -93,6 +125,8 @@ export class Harness {
   async start(): Promise<void> {
     const { admins = [], prefix = DEFAULT_SETTINGS.prefix, settings = {} } = this.options;
     const { network } = this;
+    const { locales, problems } = loadLocales(this.home);
+    if (problems.length > 0) throw new Error(problems.join('\n'));
     const reconnect = { first: 0, max: 0, give_up_after: null };
     this.engine = new Engine({
       home: this.home,
@@ -100,6 +134,7 @@ export class Harness {
       accounts: [{ name: network.name, network, credentials: {}, admins, send_interval: 0, reconnect }],
       settings: {
         ...DEFAULT_SETTINGS,
+        ...readChatOptions(this.options, [...this.modules.keys()]),
         prefix: [prefix].flat(),
         loop_guard: { ...DEFAULT_SETTINGS.loop_guard, enabled: false },
         modules: { [this.name]: { settings } },
@@ -110,6 +145,7 @@ export class Harness {
       forkHost: this.environment.forkHost,
       findModules: () => ({ modules: this.modules, problems: [] }),
     });
+    this.engine.services.router.updateChats(locales);
     await this.engine.start();
     // The engine does not wait for a module that is slow to load.
     await Promise.all(this.running.map((module) => module.until(() => module.isSettled)));

@@ -25,6 +25,17 @@ export type TestOptions = {
   moderators?: string[];
   /** What a command starts with; `'!'` by default. */
   prefix?: string | string[];
+  /** `'en'` by default. The `locales/` of `home` are read too. */
+  language?: string;
+  /** Settings for single chats, as in `settings.json`. A room's id is its name, and a direct chat's is the person's. */
+  chats?: Record<
+    string,
+    {
+      prefix?: string | string[];
+      language?: string;
+      modules?: Record<string, { enabled?: boolean; settings?: Record<string, unknown> }>;
+    }
+  >;
   /** `'fchat'` by default. It decides `msg.network`, `msg.code`, and whether there are buttons and edits. */
   network?: NetworkName;
   /** Where the clock starts. By default, now. It moves only with `advance` and `restart`. */

@@ -1,7 +1,9 @@
 import type { Admin, Bot } from '../../api/bot.js';
 import type { NetworkName } from '../../api/message.js';
 import type { Who } from '../../protocol/calls.js';
+import { chats } from './chats.js';
 import { createConversation } from './conversation.js';
+import type { LoadedModule } from './exports.js';
 import { toJsonText } from './json-text.js';
 import { ThreadMessage } from './message.js';
 import { createNetworkApi } from './network-api.js';
@@ -14,7 +16,7 @@ import { currentTask, waitUntimed } from './task.js';
 const DEFAULT_TYPING_MS = 5000;
 
 /** Creates the `bot` that a module's functions are given. */
-export function createBot(parts: ThreadParts, settings: Record<string, unknown>): Bot {
+export function createBot(parts: ThreadParts, { settings, chatSettings }: LoadedModule): Bot {
   const { spec, link, log, tasks, sending, signals, state } = parts;
   let nextTypingId = 0;
 
@@ -36,6 +38,8 @@ export function createBot(parts: ThreadParts, settings: Record<string, unknown>)
     store: createStore(link),
     log: log.forModule,
     settings: settings as Bot['settings'],
+    settingsIn: (chat) => (chats.find(chatSettings, chat) ?? settings) as Bot['settings'],
+    languageIn: (chat) => chats.languageCodeIn(chat),
     home: spec.home,
     exit: () => state.exit(),
     account: (name) => boundTo(name),

@@ -3,6 +3,7 @@ import { isRich } from '../../api/rich.js';
 import { isThenable } from '../../api/rules.js';
 import type { Head } from '../../protocol/envelope.js';
 import { faultOf } from '../faults.js';
+import { chats } from './chats.js';
 import { findCommand, resolveCommand } from './command-resolver.js';
 import type { Cooldowns } from './cooldowns.js';
 import type { DaemonLink } from './daemon-link.js';
@@ -12,8 +13,6 @@ import { ThreadMessage } from './message.js';
 import type { Sending } from './sending.js';
 import type { Task } from './task.js';
 import type { Tasks } from './tasks.js';
-
-const APOLOGY = 'Sorry, that did not work.';
 
 /** What remains to be done for a message, as a task. */
 export type Work = (task: Task) => Promise<void>;
@@ -128,7 +127,7 @@ export class Dispatcher {
       const result = await tasks.call(`${outcome.name} failed`, outcome.run, outcome.args, msg, bot);
       if (result && (await this.reply(msg, result.value))) return;
       // If the apology is refused too, the cause is the one that has just been logged.
-      await sending.sendReply(msg, APOLOGY).catch(() => undefined);
+      await sending.sendReply(msg, chats.languageOf(msg).text('apology')).catch(() => undefined);
     };
   }
 

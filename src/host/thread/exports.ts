@@ -1,5 +1,7 @@
 import { KINDS, REQUESTED_KINDS } from '../../api/chat.js';
 import type { Help, Limits } from '../../api/exports.js';
+import { textError, type TextCatalog } from '../../api/text-catalog.js';
+import { catalogOf } from '../../api/texts.js';
 import {
   checkKeys,
   checkValue,
@@ -13,9 +15,11 @@ import {
   withoutCode,
   type LoadedCommand,
 } from '../../commands/declarations.js';
+import { ChatTable } from '../../protocol/chats.js';
 import type { JobSpec, Manifest } from '../../protocol/manifest.js';
 import type { ThreadSpec } from '../../protocol/thread-spec.js';
 import { isRecord } from '../../util/json.js';
+import { DEFAULT_LANGUAGE } from '../../util/locale.js';
 import { didYouMean, nearest } from '../../util/nearest.js';
 
 export type Callback = (...parameters: unknown[]) => unknown;
@@ -38,6 +42,9 @@ export interface LoadedModule {
   start?: Callback;
   stop?: Callback;
   settings: Record<string, unknown>;
+  /** The whole of the module's settings, for each chat that changes some. */
+  chatSettings: ChatTable<Record<string, unknown>>;
+  texts?: TextCatalog;
   concurrency: number;
   /** Mistakes that do not stop the module from loading. */
   warnings: string[];
@@ -70,6 +77,13 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
   const limits = readOrIgnore(given, 'limits', readLimits, warnings);
   const gate = readOrIgnore(given, 'gate', readGate, warnings);
   const concurrency = (given.concurrency as number | undefined) ?? 1;
+  const texts = readOrIgnore(given, 'texts', readTexts, warnings);
+  const place = `modules.${spec.module}.settings`;
+  const settings = readSettings(given.settings, spec.settings, place);
+  const chatSettings = Object.entries(spec.chatSettings).map(
+    ([id, own]) =>
+      [id, readSettings(given.settings, { ...spec.settings, ...own }, `chats.${id}.${place}`)] as const,
+  );
   return {
     manifest: {
       watches: pair !== undefined || rules.length > 0,
@@ -81,6 +95,7 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
       jobs: jobs.map(({ run: _run, ...job }) => job),
       routes: [...routes.keys()],
       limits,
+      texts: texts?.shipped,
     },
     pair,
     rules,
@@ -89,7 +104,9 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
     routes,
     start: given.start as Callback | undefined,
     stop: given.stop as Callback | undefined,
-    settings: readSettings(given.settings, spec.settings, spec.module),
+    settings,
+    chatSettings: new ChatTable(chatSettings),
+    texts,
     gate,
     concurrency,
     warnings,
@@ -127,6 +144,17 @@ function readGate(declared: unknown): Callback {
 
 const isGate = (value: unknown): value is Callback =>
   typeof value === 'function' && value.length <= 2 && !/^class\b/.test(String(value));
+
+/** A mistake in a translation is no reason to refuse the module, since English stands in. The daemon reports those. */
+function readTexts(declared: unknown): TextCatalog {
+  const catalog = catalogOf(declared);
+  if (!catalog) throw new DeclarationError('"texts" must be the result of translations(…).');
+  for (const [key, text] of Object.entries(catalog.shipped[DEFAULT_LANGUAGE]!)) {
+    const error = textError(text, undefined);
+    if (error) throw new DeclarationError(`"texts.${key}" ${error}.`);
+  }
+  return catalog;
+}
 
 /** The bounds are those of the same keys in `settings.json`. */
 function readLimits(declared: unknown): Limits {

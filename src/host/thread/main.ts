@@ -6,6 +6,7 @@ import { threadId } from 'node:worker_threads';
 import { Counter } from '../../protocol/thread-health.js';
 import type { ToThread } from '../../protocol/thread-messages.js';
 import type { ThreadData } from '../../protocol/thread-spec.js';
+import { chats } from './chats.js';
 import { createParts, type ThreadParts } from './parts.js';
 import { guardProcess } from './process-guards.js';
 import { trackPrograms } from './programs.js';
@@ -16,6 +17,7 @@ import { Watchdog } from './watchdog.js';
 export default async function runModule(data: ThreadData): Promise<void> {
   Atomics.store(data.counters, Counter.threadId, threadId);
   trackPrograms(data.port);
+  chats.update(data.spec.chats);
   const parts = createParts(data);
   const runner = new Runner(parts);
   const watchdog = new Watchdog(parts);
@@ -40,6 +42,8 @@ function receive(message: ToThread, { link, loop, progress, state }: ThreadParts
       return link.receiveResult(message.id, message.value, message.fault);
     case 'measureMemory':
       return state.checkMemory();
+    case 'chats':
+      return chats.update(message.chats);
     case 'unsetEnv':
       return message.names.forEach((name) => delete process.env[name]);
     case 'request': {

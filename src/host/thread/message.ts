@@ -11,6 +11,7 @@ import {
   type Details,
   type Head,
 } from '../../protocol/envelope.js';
+import { chats } from './chats.js';
 
 export type Reply = (msg: ThreadMessage, content: Content, options?: SendOptions) => Promise<Sent>;
 
@@ -115,6 +116,9 @@ export class ThreadMessage {
     const { chat } = detailsIn(this.#view);
     return chat && (this.#view.chat ??= { account: this.account, ...chat });
   }
+  get language(): string {
+    return chats.languageCodeOf(this);
+  }
   get attachments(): Attachment[] {
     return (detailsIn(this.#view).attachments ??= []);
   }
@@ -134,7 +138,7 @@ export class ThreadMessage {
 
   toJSON(): object {
     const { network, account, code, kind, id, time, text, fullText, sender, chat } = this;
-    const { mentioned, claimed, blocked, attachments, replyTo, json } = this;
+    const { mentioned, claimed, blocked, attachments, replyTo, language, json } = this;
     return {
       network,
       account,
@@ -151,6 +155,7 @@ export class ThreadMessage {
       blocked,
       attachments,
       replyTo,
+      language,
       json,
     };
   }

@@ -5,6 +5,7 @@ import type { Requests } from '../../protocol/thread-messages.js';
 import type { HookRequest, HookResponse } from '../../protocol/web-hook.js';
 import { faultOf } from '../faults.js';
 import { createBot } from './bot.js';
+import { chats } from './chats.js';
 import { Cooldowns } from './cooldowns.js';
 import { Dispatcher } from './dispatcher.js';
 import { readExports, type LoadedModule } from './exports.js';
@@ -40,7 +41,8 @@ export class Runner implements RequestHandlers {
       loop.writeJournal();
       this.module = readExports(namespace as Record<string, unknown>, spec);
       for (const message of this.module.warnings) log.warn({ message });
-      this.bot = createBot(this.parts, this.module.settings);
+      this.bot = createBot(this.parts, this.module);
+      chats.useCatalog(this.module.texts);
       this.gate = new GateRunner(this.parts, this.module.gate, this.bot);
       // A promise that was rejected during the import is reported in the next turn of the event loop.
       await new Promise(setImmediate);
