@@ -1,33 +1,127 @@
 // Runs the daemon from chat, for the accounts' admins.
-import { command, formatDuration, type AccountStatus, type Command, type ModuleStatus } from 'bulkhead-bot';
+import {
+  command,
+  formatDuration,
+  normalForm,
+  translations,
+  type AccountStatus,
+  type Bot,
+  type ChatMessage,
+  type Command,
+  type ModuleStatus,
+} from 'bulkhead-bot';
 
-/** A reason can name files and quote errors, which a room should not see. */
-function moduleLine({ name, state, reason, queued, crashes }: ModuleStatus, direct: boolean): string {
+// The German texts are model-written.
+export const texts = translations(
+  {
+    summary: 'Bulkhead {version}, up {time}; {running} of {count} modules running',
+    account: '{name}: {state}; {received} received, {sent} sent, {waiting} waiting, {count} reconnect(s)',
+    queued: '{count} queued',
+    crashes: '{count} crash(es)',
+    flushed: 'Dropped {count} waiting part(s).',
+    'enable.done': 'Enabled {module}.',
+    'disable.done': 'Disabled {module}.',
+    'reload.done': 'Reloaded {module}.',
+    'enable.failed': 'Could not enable {module}. {reason}',
+    'disable.failed': 'Could not disable {module}. {reason}',
+    'reload.failed': 'Could not reload {module}. {reason}',
+    'reason.private': 'Try it in a direct chat to see why.',
+    'reason.typo': 'There is no module "{module}". Did you mean {meant}?',
+    'reason.unknown': 'There is no module "{module}". There are: {modules}.',
+    'state.connecting': 'connecting',
+    'state.connected': 'connected',
+    'state.waiting': 'waiting',
+    'state.stopped': 'stopped',
+    'state.loading': 'loading',
+    'state.running': 'running',
+    'state.restarting': 'restarting',
+    'state.disabled': 'disabled',
+    'state.failed': 'failed',
+    'state.exited': 'exited',
+  },
+  {
+    de: {
+      summary: 'Bulkhead {version}, Laufzeit {time}; laufende Module: {running} von {count}',
+      account:
+        '{name}: {state}; {received} empfangen, {sent} gesendet, {waiting} wartend, {count}-mal neu verbunden',
+      queued: '{count} wartend',
+      crashes: { one: '{count} Absturz', other: '{count} Abstürze' },
+      flushed: { one: '{count} wartender Teil verworfen.', other: '{count} wartende Teile verworfen.' },
+      'enable.done': '{module} ist eingeschaltet.',
+      'disable.done': '{module} ist ausgeschaltet.',
+      'reload.done': '{module} ist neu geladen.',
+      'enable.failed': '{module} ließ sich nicht einschalten. {reason}',
+      'disable.failed': '{module} ließ sich nicht ausschalten. {reason}',
+      'reload.failed': '{module} ließ sich nicht neu laden. {reason}',
+      'reason.private': 'Den Grund erfährst du, wenn du es im privaten Chat versuchst.',
+      'reason.typo': 'Es gibt kein Modul „{module}“. Meintest du {meant}?',
+      'reason.unknown': 'Es gibt kein Modul „{module}“. Es gibt: {modules}.',
+      'state.connecting': 'verbindet sich',
+      'state.connected': 'verbunden',
+      'state.waiting': 'wartet',
+      'state.stopped': 'angehalten',
+      'state.loading': 'lädt',
+      'state.running': 'läuft',
+      'state.restarting': 'startet neu',
+      'state.disabled': 'ausgeschaltet',
+      'state.failed': 'fehlerhaft',
+      'state.exited': 'beendet',
+      '!modules': 'Zeigt die Module und ihren Zustand',
+      '!status': 'Zeigt die Konten und die Laufzeit des Bots',
+      '!enable': 'Startet ein Modul, das nicht läuft',
+      '!disable': 'Hält ein Modul an, bis es wieder eingeschaltet wird',
+      '!reload': 'Lädt ein Modul neu',
+      '!flush': 'Verwirft, was noch gesendet werden soll, von einem Modul oder von allen',
+    },
+  },
+);
+
+/** A reason can name files and quote errors, which a room should not see. It is in English, like the log. */
+function moduleLine({ name, state, reason, queued, crashes }: ModuleStatus, msg: ChatMessage): string {
   const notes = [
-    queued > 0 && `${queued} queued`,
-    crashes > 0 && `${crashes} crash(es)`,
-    direct && reason,
+    queued > 0 && texts(msg, 'queued', { count: queued }),
+    crashes > 0 && texts(msg, 'crashes', { count: crashes }),
+    msg.chat.direct && reason,
   ].filter(Boolean);
-  return `${name}: ${state}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`;
+  return `${name}: ${texts(msg, `state.${state}`)}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`;
 }
 
-function accountLine({ name, state, frames, sent, outbox, reconnects }: AccountStatus): string {
-  return `${name}: ${state}; ${frames} received, ${sent} sent, ${outbox} waiting, ${reconnects} reconnect(s)`;
+function accountLine(
+  { name, state, frames, sent, outbox, reconnects }: AccountStatus,
+  msg: ChatMessage,
+): string {
+  const counts = { received: frames, sent, waiting: outbox, count: reconnects };
+  return texts(msg, 'account', { name, state: texts(msg, `state.${state}`), ...counts });
 }
 
-function manage(action: 'enable' | 'disable' | 'reload', description: string, done: string): Command {
+/** The name of the module that was typed, as its file spells it. If there is none, it is what was typed. */
+async function moduleNamed(typed: string, bot: Bot): Promise<string> {
+  const names = (await bot.admin.status()).modules.map(({ name }) => name);
+  if (names.includes(typed)) return typed;
+  return names.find((name) => normalForm(name) === normalForm(typed).trim()) ?? typed;
+}
+
+function reasonFor({ message }: Error, msg: ChatMessage): string {
+  const [, module, meant, modules = ''] =
+    /^There is no module "(.*)"\. (?:Did you mean (.*)\?|There are: (.*)\.)$/s.exec(message) ?? [];
+  if (module === undefined) return msg.chat.direct ? message : texts(msg, 'reason.private');
+  return meant
+    ? texts(msg, 'reason.typo', { module, meant })
+    : texts(msg, 'reason.unknown', { module, modules });
+}
+
+function manage(action: 'enable' | 'disable' | 'reload', description: string): Command {
   return command({
     description,
     role: 'admin',
     args: { module: 'rest' },
-    async run({ module }, msg, bot) {
+    async run(args, msg, bot) {
+      const module = await moduleNamed(args.module, bot);
       try {
         await bot.admin[action](module);
-        return `${done} ${module}.`;
+        return texts(msg, `${action}.done`, { module });
       } catch (error) {
-        const reason = (error as Error).message;
-        const isPublic = msg.chat.direct || reason.startsWith('There is no module');
-        return `Could not ${action} ${module}. ${isPublic ? reason : 'Try it in a direct chat to see why.'}`;
+        return texts(msg, `${action}.failed`, { module, reason: reasonFor(error as Error, msg) });
       }
     },
   });
@@ -38,26 +132,29 @@ export const commands = {
     description: 'List the modules and their state',
     role: 'admin',
     run: async (_args, msg, bot) =>
-      (await bot.admin.status()).modules.map((module) => moduleLine(module, msg.chat.direct)).join('\n'),
+      (await bot.admin.status()).modules.map((module) => moduleLine(module, msg)).join('\n'),
   }),
   status: command({
     description: 'Show the accounts and how long the bot has run',
     role: 'admin',
-    async run(_args, _msg, bot) {
+    async run(_args, msg, bot) {
       const { version, uptime, accounts, modules } = await bot.admin.status();
-      const time = formatDuration(uptime, 'uptime');
+      const time = formatDuration(uptime, 'uptime', msg.language);
       const running = modules.filter(({ state }) => state === 'running').length;
-      const summary = `Bulkhead ${version}, up ${time}; ${running} of ${modules.length} modules running`;
-      return [summary, ...accounts.map(accountLine)].join('\n');
+      const summary = texts(msg, 'summary', { version, time, running, count: modules.length });
+      return [summary, ...accounts.map((account) => accountLine(account, msg))].join('\n');
     },
   }),
-  enable: manage('enable', 'Start a module that is not running', 'Enabled'),
-  disable: manage('disable', 'Stop a module until it is enabled again', 'Disabled'),
-  reload: manage('reload', 'Load a module afresh', 'Reloaded'),
+  enable: manage('enable', 'Start a module that is not running'),
+  disable: manage('disable', 'Stop a module until it is enabled again'),
+  reload: manage('reload', 'Load a module afresh'),
   flush: command({
     description: 'Drop what is waiting to be sent, by one module or by all',
     role: 'admin',
     args: { module: { type: 'rest', optional: true } },
-    run: async ({ module }, _msg, bot) => `Dropped ${await bot.admin.flush(module)} waiting part(s).`,
+    async run({ module }, msg, bot) {
+      const count = await bot.admin.flush(module && (await moduleNamed(module, bot)));
+      return texts(msg, 'flushed', { count });
+    },
   }),
 };

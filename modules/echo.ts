@@ -1,4 +1,7 @@
-import { command } from 'bulkhead-bot';
+import { command, translations } from 'bulkhead-bot';
+
+// The German texts are model-written.
+export const texts = translations({}, { de: { '!echo': 'Wiederholt deinen Text' } });
 
 export const commands = {
   echo: command({

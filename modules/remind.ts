@@ -4,6 +4,7 @@ import {
   formatDuration,
   mentionOf,
   rich,
+  translations,
   type Bot,
   type Chat,
   type ChatMessage,
@@ -18,6 +19,34 @@ const MAX_RETRY_TIME_S = 30 * DAY_S;
 /** How many overdue reminders `start` schedules again. */
 const MAX_RESCHEDULED = 20;
 
+// The German texts are model-written.
+export const texts = translations(
+  {
+    set: 'I will remind you in {time}.',
+    too_many: 'You already have {count} reminders. Cancel one first.',
+    entry: '{number}. In {time}: {text}',
+    none: 'You have no reminders here.',
+    unknown: 'You have no reminder {number} here.',
+    cancelled: 'Cancelled: {text}',
+    reminder: 'Reminder: {text}',
+  },
+  {
+    de: {
+      set: 'Gemerkt. Noch {time} bis zur Erinnerung.',
+      too_many: 'Du hast schon {count} Erinnerungen. Lösche zuerst eine.',
+      entry: '{number}. Noch {time}: {text}',
+      none: 'Du hast hier keine Erinnerungen.',
+      unknown: 'Du hast hier keine Erinnerung {number}.',
+      cancelled: 'Gelöscht: {text}',
+      reminder: 'Erinnerung: {text}',
+      '!remind': 'Erinnert dich hier an etwas',
+      '!remind <when>': 'Ab jetzt, zum Beispiel 10m, 1h30m oder 2 Tage',
+      '!remind list': 'Zeigt deine Erinnerungen',
+      '!remind cancel': 'Löscht eine, nach ihrer Nummer in der Liste',
+    },
+  },
+);
+
 interface Reminder {
   /** The id of the scheduled run that delivers it. */
   id: string;
@@ -27,7 +56,8 @@ interface Reminder {
   person: Person;
 }
 
-const timeLeft = (seconds: number): string => formatDuration(Math.max(1, Math.round(seconds)));
+const timeLeft = (seconds: number, { language }: ChatMessage): string =>
+  formatDuration(Math.max(1, Math.round(seconds)), 'short', language);
 
 const keyPrefixOf = ({ account, sender }: ChatMessage): string => `${JSON.stringify([account, sender.id])}:`;
 
@@ -64,7 +94,7 @@ export const commands = {
     },
     async run({ when, text }, msg, bot) {
       if ((await bot.store.list(keyPrefixOf(msg))).length >= MAX_PER_PERSON) {
-        return `You already have ${MAX_PER_PERSON} reminders. Cancel one first.`;
+        return texts(msg, 'too_many', { count: MAX_PER_PERSON });
       }
       const due = Date.now() + when * 1000;
       await scheduleAndStore(
@@ -73,17 +103,20 @@ export const commands = {
         { due, text, chat: msg.chat, person: msg.sender },
         due,
       );
-      return `I will remind you in ${timeLeft(when)}.`;
+      return texts(msg, 'set', { time: timeLeft(when, msg) });
     },
     subcommands: {
       list: command({
         description: 'List your reminders',
         async run(_args, msg, bot) {
-          const lines = (await visibleTo(msg, bot)).map(
-            ({ value }, index) =>
-              `${index + 1}. In ${timeLeft((value.due - Date.now()) / 1000)}: ${value.text}`,
+          const lines = (await visibleTo(msg, bot)).map(({ value }, index) =>
+            texts(msg, 'entry', {
+              number: index + 1,
+              time: timeLeft((value.due - Date.now()) / 1000, msg),
+              text: value.text,
+            }),
           );
-          return lines.join('\n') || 'You have no reminders here.';
+          return lines.join('\n') || texts(msg, 'none');
         },
       }),
       cancel: command({
@@ -91,10 +124,10 @@ export const commands = {
         args: { number: { type: 'integer', min: 1 } },
         async run({ number }, msg, bot) {
           const entry = (await visibleTo(msg, bot))[number - 1];
-          if (!entry) return `You have no reminder ${number} here.`;
+          if (!entry) return texts(msg, 'unknown', { number });
           await bot.cancel(entry.value.id);
           await bot.store.delete(entry.key);
-          return `Cancelled: ${entry.value.text}`;
+          return texts(msg, 'cancelled', { text: entry.value.text });
         },
       }),
     },
@@ -107,9 +140,10 @@ export const jobs: Jobs = {
       const reminder = await bot.store.get<Reminder>(key);
       if (!reminder) return;
       const { chat, person, text } = reminder;
+      const line = texts(bot.languageIn(chat), 'reminder', { text });
       try {
         // The outbox is on disk, so from here it keeps the reminder for as long as the person or the network is away.
-        await bot.send(chat, rich`${!chat.direct && [mentionOf(person), ' ']}Reminder: ${text}`, {
+        await bot.send(chat, rich`${!chat.direct && [mentionOf(person), ' ']}${line}`, {
           waitFor: person,
           expires: Infinity,
         });

@@ -66,9 +66,10 @@ export const predicate = (msg: Message): boolean => msg.chat?.direct === false;
 export function handler(msg: ChatMessage, bot: Bot<typeof settings>): void {
   const folder = join(bot.home, 'logs', 'chat');
   const path = join(folder, fileName(msg.chat));
+  const { rotate_mb, keep } = bot.settingsIn(msg.chat);
   const size = statSync(path, { throwIfNoEntry: false })?.size;
   if (size === undefined) mkdirSync(folder, { recursive: true, mode: 0o700 });
-  else if (size >= bot.settings.rotate_mb * 1024 * 1024) rotate(path, bot.settings.keep);
+  else if (size >= rotate_mb * 1024 * 1024) rotate(path, keep);
   if (!existsSync(path)) prune(folder, bot.settings.max_files);
   const { id, name } = msg.sender;
   // The id comes first, since anyone can choose a name.

@@ -1,9 +1,28 @@
 // Remembers when each person last spoke in a room. What they said is not kept, and direct chats do not count.
-import { command, type Bot, type ChatMessage } from 'bulkhead-bot';
+import { command, normalForm, translations, type Bot, type ChatMessage } from 'bulkhead-bot';
 
 export const settings = {
   forget_after: { type: 'duration', default: '365d', min: 1, description: 'How long a sighting is kept' },
 } as const;
+
+// The German texts are model-written.
+export const texts = translations(
+  {
+    never: 'I have not seen {name}.',
+    here: '{name} last spoke here {ago}.',
+    elsewhere: '{name} last spoke {ago}.',
+    just_now: 'just now',
+  },
+  {
+    de: {
+      never: 'Ich habe {name} nicht gesehen.',
+      here: '{name} hat hier zuletzt {ago} geschrieben.',
+      elsewhere: '{name} hat zuletzt {ago} geschrieben.',
+      just_now: 'gerade eben',
+      '!seen': 'Sagt, wann jemand zuletzt in einem Raum geschrieben hat',
+    },
+  },
+);
 
 interface Sighting {
   name: string;
@@ -20,10 +39,11 @@ const UNITS = [
   ['minute', 60],
 ] as const;
 
-function ago(time: number): string {
+function ago(time: number, language: string): string {
   const seconds = (Date.now() - time) / 1000;
   const [unit, size] = UNITS.find(([, length]) => seconds >= length) ?? [];
-  return unit ? new Intl.RelativeTimeFormat('en').format(-Math.floor(seconds / size), unit) : 'just now';
+  if (!unit) return texts(language, 'just_now');
+  return new Intl.RelativeTimeFormat([language, 'en']).format(-Math.floor(seconds / size), unit);
 }
 
 export const on = ['message'];
@@ -35,9 +55,10 @@ export async function handler(
   bot: Bot<typeof settings>,
 ): Promise<void> {
   const sighting: Sighting = { name: sender.name, time: time.getTime(), chat: chat.id };
-  const options = { expires: bot.settings.forget_after };
+  const options = { expires: bot.settingsIn(chat).forget_after };
   await bot.store.set(keyOf(account, 'id', sender.id), sighting, options);
-  if (sender.name !== sender.id) await bot.store.set(keyOf(account, 'name', sender.name), sighting, options);
+  if (sender.name !== sender.id)
+    await bot.store.set(keyOf(account, 'name', normalForm(sender.name)), sighting, options);
 }
 
 export const commands = {
@@ -47,10 +68,13 @@ export const commands = {
     async run({ who }, msg, bot) {
       const sighting =
         (await bot.store.get<Sighting>(keyOf(msg.account, 'id', who))) ??
+        (await bot.store.get<Sighting>(keyOf(msg.account, 'name', normalForm(who)))) ??
+        // Release 0.1 stored names in lower case, and not in their normal form.
         (await bot.store.get<Sighting>(keyOf(msg.account, 'name', who)));
-      if (!sighting) return `I have not seen ${who}.`;
+      if (!sighting) return texts(msg, 'never', { name: who });
       // Another room may be private, so it is not named.
-      return `${sighting.name} last spoke ${sighting.chat === msg.chat.id ? 'here ' : ''}${ago(sighting.time)}.`;
+      const key = sighting.chat === msg.chat.id ? 'here' : 'elsewhere';
+      return texts(msg, key, { name: sighting.name, ago: ago(sighting.time, msg.language) });
     },
   }),
 };
