@@ -39,10 +39,14 @@ test.each([
   });
 });
 
-test.each(dialogues)('the dialogue at $place is what the bot says', async ({ module, turns }) => {
+test.each(dialogues)('the dialogue at $place is what the bot says', async ({ module, settings, turns }) => {
   const path = module.source ? moduleFile(module.source, basename(module.path)) : home.file(module.path);
   const needsHelp = turns.some((turn) => 'text' in turn && turn.text.startsWith('!help'));
-  const bot = await open(path, { now: '2030-01-07T09:00Z', alongside: needsHelp ? [bundled('help')] : [] });
+  const bot = await open(path, {
+    ...settings,
+    now: '2030-01-07T09:00Z',
+    alongside: needsHelp ? [bundled('help')] : [],
+  });
   for (const turn of turns) {
     const replies = await ('wait' in turn ? bot.advance(turn.wait) : bot.say(turn.text, turn));
     expect({ ...turn, replies }).toEqual(turn);

@@ -1,6 +1,8 @@
 // Reads the examples out of the module authors' pages.
+import jsonc from 'jsonc-parser';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { TestOptions } from '../../src/testing/index.js';
 import { packageRoot } from '../../src/util/package.js';
 
 export const PAGES = [
@@ -13,6 +15,7 @@ export const PAGES = [
   'store',
   'jobs',
   'history',
+  'languages',
   'testing',
   'bundled-modules',
   'migrating',
@@ -31,6 +34,8 @@ export interface Dialogue {
   place: string;
   /** The module that it follows on the page, as far as that has been written. Else the section's bundled module. */
   module: { path: string; source?: string };
+  /** What the latest block on the page that starts with `// settings.json` says about languages and chats. */
+  settings: Pick<TestOptions, 'language' | 'chats'>;
   turns: Turn[];
 }
 
@@ -46,13 +51,17 @@ export function readExamples() {
   for (const page of PAGES) {
     const text = readPage(page);
     let latest: string | undefined;
+    let settings: Dialogue['settings'] = {};
     for (const { 1: language, 2: code = '', index } of text.matchAll(/^```(\w+)\n(.*?)^```$/gms)) {
       const before = text.slice(0, index);
       const line = before.split('\n').length;
       if (language === 'chat') {
         const path = latest ?? `modules/${before.match(/(?<=^## ).*/gm)?.at(-1)}.ts`;
         const module = { path, source: files.get(path) };
-        dialogues.push({ place: `${page}:${line}`, module, turns: readTurns(code) });
+        dialogues.push({ place: `${page}:${line}`, module, settings, turns: readTurns(code) });
+      } else if (code.startsWith('// settings.json\n')) {
+        const given = jsonc.parse(code);
+        settings = { language: given.language, chats: given.chats };
       } else if (language === 'ts' || language === 'js') {
         const [, path, continued] = /^\/\/ (modules\/[\w.-]+)(, continued)?\n/.exec(code) ?? [];
         const name = `${page.replace('.md', '')}-line-${line}.${language}`;
