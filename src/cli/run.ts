@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { findCredentialsFile, loadCredentials, loadEnvironment } from '../config/index.js';
 import { serveControl } from '../control/server.js';
 import { Daemon } from '../daemon/daemon.js';
-import { serveHttp } from '../http/index.js';
+import { serveHttp, serveSandboxDashboard } from '../http/index.js';
 import { configureProxy } from '../networks/proxy.js';
 import { version } from '../util/package.js';
 import { EXIT } from './exit-status.js';
@@ -47,8 +47,8 @@ async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
   return runUntilStopped(sandbox.daemon, async () => {
     await serveControl(sandbox.daemon);
     // The port in the settings belongs to the real bot.
-    if (!hasRealBot) await serveHttp(sandbox.daemon);
-    await sandbox.converse();
+    if (!hasRealBot) await serveHttp(sandbox.daemon, sandbox.chat);
+    await sandbox.converse(() => serveSandboxDashboard(sandbox.daemon, sandbox.chat));
   });
 }
 

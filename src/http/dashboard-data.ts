@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Daemon } from '../daemon/daemon.js';
+import type { SandboxChat } from '../networks/sandbox-server.js';
 import { systemClock } from '../util/clock.js';
 import { History } from './history.js';
 import {
@@ -17,7 +18,10 @@ export class DashboardData {
   private readonly tail: NumberedEntry[] = [];
   private readonly stopListening: () => void;
 
-  constructor(private readonly daemon: Daemon) {
+  constructor(
+    private readonly daemon: Daemon,
+    readonly chat?: SandboxChat,
+  ) {
     this.history = new History(() => daemon.engine.status(), systemClock);
     let number = 0;
     this.stopListening = daemon.rootLogger.listen((entry) => {

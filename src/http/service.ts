@@ -1,5 +1,6 @@
 import type { Settings } from '../config/types.js';
 import type { Daemon } from '../daemon/daemon.js';
+import type { SandboxChat } from '../networks/sandbox-server.js';
 import { systemClock } from '../util/clock.js';
 import { messageOf, SetupError } from '../util/errors.js';
 import { apiReply } from './api.js';
@@ -18,8 +19,15 @@ export class HttpService {
   private token?: Token;
   private open?: { listener: Listener; host: string; port: number };
 
-  constructor(private readonly daemon: Daemon) {
+  constructor(
+    private readonly daemon: Daemon,
+    private readonly chat?: SandboxChat,
+  ) {
     this.hooks = new Hooks(daemon.engine.supervisor, systemClock, (header) => this.isAuthorized(header));
+  }
+
+  get url(): string | undefined {
+    return this.open?.listener.url;
   }
 
   /** Calls must not overlap. If it cannot listen on the new address, it keeps the old one and throws. */
@@ -31,7 +39,7 @@ export class HttpService {
       this.dashboard = undefined;
       return;
     }
-    this.dashboard ??= new DashboardData(this.daemon);
+    this.dashboard ??= new DashboardData(this.daemon, this.chat);
     this.useToken(token);
     if (old?.host === host && old.port === port) return;
     // The two addresses may overlap, as 0.0.0.0 and 127.0.0.1 do, so the old one is closed first.

@@ -1,5 +1,5 @@
-import { once } from 'node:events';
-import { clearLine, createInterface, cursorTo, type Interface } from 'node:readline';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { parseAccount } from '../config/index.js';
 import type { Settings } from '../config/types.js';
 import { Daemon, type DaemonOptions } from '../daemon/daemon.js';
@@ -7,7 +7,10 @@ import { flushOutput } from '../logging/standard-output.js';
 import { networks } from '../networks/index.js';
 import type { SandboxServer } from '../networks/sandbox-server.js';
 import { settlesWithin, sleep, systemClock } from '../util/clock.js';
-import { OPERATOR, SandboxConsole } from './console.js';
+import { messageOf } from '../util/errors.js';
+import { Chat, OPERATOR } from './chat.js';
+import { SandboxConsole } from './console.js';
+import { Prompt } from './prompt.js';
 
 const DEMO_COMMANDS = ['help', 'echo Hello from the sandbox', 'roll 2d6'];
 /** How long piped input waits for one line's answers, beyond a module's `timeout`. */
@@ -22,8 +25,8 @@ type SandboxOptions = Pick<DaemonOptions, 'home' | 'env' | 'dataFolder' | 'logFo
 /** The bot against a server on loopback, with the terminal as its user. The server lasts as long as the process. */
 export class Sandbox {
   readonly daemon: Daemon;
-  private readonly terminal: SandboxConsole;
-  private prompt?: Interface;
+  readonly chat: Chat;
+  private prompt?: Prompt;
   private stopped = false;
 
   static async open(options: SandboxOptions): Promise<Sandbox> {
@@ -37,18 +40,13 @@ export class Sandbox {
     options: SandboxOptions,
   ) {
     const account = parseAccount('sandbox', { network, ...server.credentials, admins: [OPERATOR] });
-    const printNotice = (text: string): void => this.writeAbovePrompt(process.stderr, text);
     this.daemon = new Daemon({
       ...options,
       accounts: [{ ...account, reconnect: { first: 0, max: 0, give_up_after: 0 } }],
       adjustSettings: onEveryAccount,
-      print: printNotice,
+      print: (line) => this.write(process.stderr, line),
     });
-    this.terminal = new SandboxConsole(
-      server,
-      (text) => this.writeAbovePrompt(process.stdout, text),
-      printNotice,
-    );
+    this.chat = new Chat(server, this.daemon.engine);
     this.daemon.onStop(() => {
       this.stopped = true;
       this.prompt?.close();
@@ -57,40 +55,40 @@ export class Sandbox {
     });
   }
 
-  /** Starts the daemon, and resolves when the user leaves or the input ends. */
-  async converse(): Promise<void> {
+  /**
+   * Starts the daemon, and resolves when the user leaves or the input ends.
+   * @param openDashboard Serves the dashboard, and gives a link to it. It is called at the first `/web`.
+   */
+  async converse(openDashboard: () => Promise<string>): Promise<void> {
+    const printNotice = (text: string): void => this.write(process.stderr, text);
+    let link: Promise<string> | undefined;
+    const terminal = new SandboxConsole(this.server, this.chat, {
+      print: (text) => this.write(process.stdout, text),
+      printNotice,
+      showDashboard: () =>
+        void (link ??= openDashboard()).then(
+          (url) => printNotice(`Open this link. It works until you leave the sandbox:\n${url}\n`),
+          (error) => {
+            link = undefined;
+            this.daemon.log.error(messageOf(error));
+          },
+        ),
+    });
     await this.daemon.start();
     await this.server.botPresent;
-    if (!this.stopped) await (process.stdin.isTTY ? this.chat() : this.readPipedInput());
+    if (!this.stopped) await (process.stdin.isTTY ? this.readTyped(terminal) : this.readPiped(terminal));
     await flushOutput(READER_TIMEOUT_MS);
   }
 
-  private async chat(): Promise<void> {
-    const { terminal } = this;
+  private async readTyped(terminal: SandboxConsole): Promise<void> {
     terminal.greet();
-    // With the answers sent to a file, the prompt stays on the screen.
-    const output = process.stdout.isTTY ? process.stdout : process.stderr;
-    const prompt = (this.prompt = createInterface({ input: process.stdin, output, prompt: terminal.prompt }));
-    let interrupted = false;
-    prompt.on('SIGINT', () => {
-      interrupted = true;
-      prompt.close();
-    });
-    prompt.on('line', (line) => {
-      if (!this.prompt || terminal.enter(line) === 'quit') return prompt.close();
-      prompt.setPrompt(terminal.prompt);
-      prompt.prompt();
-    });
-    prompt.once('close', () => (this.prompt = undefined));
-    prompt.prompt();
-    await once(prompt, 'close');
-    if (output.isTTY) erase(output);
-    if (!interrupted && !this.stopped) await settlesWithin(systemClock, QUIT_TIMEOUT_MS, this.answered());
+    this.prompt = new Prompt(terminal, join(this.daemon.options.dataFolder, 'history'));
+    if ((await this.prompt.ended) === 'left' && !this.stopped)
+      await settlesWithin(systemClock, QUIT_TIMEOUT_MS, this.answered());
   }
 
   /** Each line waits for the answers to the one before, so that a script can hold a conversation. */
-  private async readPipedInput(): Promise<void> {
-    const { terminal } = this;
+  private async readPiped(terminal: SandboxConsole): Promise<void> {
     let hadInput = false;
     await this.answered();
     for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
@@ -130,17 +128,10 @@ export class Sandbox {
     waiting = false;
   }
 
-  private writeAbovePrompt(stream: NodeJS.WriteStream, text: string): void {
-    const prompt = stream.isTTY && this.prompt?.terminal ? this.prompt : undefined;
-    if (prompt) erase(stream);
-    stream.write(text);
-    prompt?.prompt(true);
+  private write(stream: NodeJS.WriteStream, text: string): void {
+    if (this.prompt) this.prompt.writeAbove(stream, text);
+    else stream.write(text);
   }
-}
-
-function erase(terminal: NodeJS.WriteStream): void {
-  clearLine(terminal, 0);
-  cursorTo(terminal, 0);
 }
 
 /** The sandbox's account has its own name, which no module's `accounts` lists. */

@@ -27,6 +27,22 @@ test('piped lines are answered in order, in private, in the room and for other s
   expect(stderr).not.toContain(ESCAPE);
 });
 
+test('it shows what is sent to any room or person, and explains a slash command that it lacks', async () => {
+  const herald = `export const commands = { tell: { run: async (_, msg, bot) => {
+    await bot.send({ room: 'Lobby' }, 'one');
+    await bot.send({ user: 'Zoe Ash' }, 'two');
+  } }, where: { run: (_, msg) => msg.chat.name } };`;
+  const home = makeHome({ modules: { 'herald.js': herald }, settings: { prefix: ['/', '!'] } });
+  const input = '/tell\n/exit\n/prvate\n/frobnicate now\n/me waves\n/join Attic\n!where\n';
+  const { stdout, stderr } = await bulkhead(home, [], { input });
+  expect(stdout).toBe('Bulkhead in Lobby: one\nBulkhead to Zoe Ash: two\nBulkhead in Attic: Attic\n');
+  expect(stderr.match(/^The sandbox has no .*/gm)).toEqual([
+    'The sandbox has no /exit, so the bot got it as text. Did you mean /quit?',
+    'The sandbox has no /prvate, so the bot got it as text. Did you mean /private?',
+    'The sandbox has no /frobnicate, so the bot got it as text. /help lists the commands.',
+  ]);
+});
+
 test('with no input it plays a demonstration', async () => {
   const { status, stdout } = await bulkhead(makeHome({ bundled: ['help', 'echo'] }), []);
   expect(stdout).toMatch(/^You> !help\nBulkhead: .*!echo[^]*\nBulkhead: Hello from the sandbox\n/);
