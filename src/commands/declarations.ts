@@ -82,7 +82,7 @@ const ARG_KEYS: Record<string, Check> = {
   description: TEXT,
 };
 
-function readArgs(declared: unknown, place: string): ArgSpec[] {
+export function readArgs(declared: unknown, place: string): ArgSpec[] {
   checkValue(declared, OBJECT, place);
   return Object.entries((declared ?? {}) as Record<string, unknown>).map(([name, given]) => {
     const here = `${place}.${name}`;

@@ -56,6 +56,11 @@ export class ModuleJobs {
     this.cancelTimer?.();
   }
 
+  /** When each recurring job runs next. */
+  upcoming(): (JobSpec & { due: number })[] {
+    return this.runner.jobs.filter(recurs).map((job) => ({ ...job, due: this.planOf(job).due }));
+  }
+
   /** Offers the runs that are due, and sets the timer for the next. */
   check(): void {
     if (this.stopped) return;

@@ -24,6 +24,12 @@ export class ScheduledTable {
     return this.storage.get('SELECT * FROM scheduled WHERE module = ? ORDER BY due, rowid LIMIT 1', module);
   }
 
+  /** The first runs, without their data. */
+  next(module: string, count: number): Pick<ScheduledRun, 'job' | 'due'>[] {
+    const sql = 'SELECT job, due FROM scheduled WHERE module = ? ORDER BY due, rowid LIMIT ?';
+    return this.storage.all(sql, module, count);
+  }
+
   insert({ id, module, job, due, data }: ScheduledRun): void {
     this.storage.run('INSERT INTO scheduled VALUES (?, ?, ?, ?, ?)', id, module, job, due, data);
   }

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { LogFactory } from '../logging/log.js';
+import type { JobSpec } from '../protocol/manifest.js';
 import type { Storage } from '../storage/storage.js';
 import type { Clock } from '../util/clock.js';
 import { RefusedError } from '../util/errors.js';
@@ -55,6 +56,15 @@ export class Scheduler {
 
   cancel(module: string, id: string): boolean {
     return this.scheduled.delete(module, id);
+  }
+
+  /** The next run of each recurring job and the first `count` scheduled runs, soonest first, and how many more there are. */
+  upcoming(module: string, count: number): { runs: (JobSpec & { due: number })[]; more: number } {
+    const scheduled = this.scheduled.next(module, count).map(({ job, due }) => ({ name: job, due }));
+    return {
+      runs: [...(this.attached.get(module)?.upcoming() ?? []), ...scheduled].sort((a, b) => a.due - b.due),
+      more: this.scheduled.usage(module).count - scheduled.length,
+    };
   }
 
   private checkSoon(module: string): void {

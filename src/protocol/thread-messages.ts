@@ -1,4 +1,5 @@
 // What the daemon and a module's thread say to each other. The host passes these on.
+import type { ArgSpec } from '../commands/spec.js';
 import type { LogLevel } from '../util/log-levels.js';
 import type { ThreadChats } from './chats.js';
 import type { Batch } from './envelope.js';
@@ -41,6 +42,8 @@ export type ToThread =
   | { type: 'result'; id: number; value?: unknown; fault?: Fault };
 
 export type FromThread =
+  /** The settings that the module declares. They come apart from its manifest, as a wrong value stops the load. */
+  | { type: 'settings'; declared: ArgSpec[] }
   | { type: 'loaded'; manifest: Manifest }
   /** The module threw while it was imported, or its exports are wrong. */
   | { type: 'mistake'; fault: Fault }

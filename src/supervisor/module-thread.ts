@@ -1,5 +1,6 @@
 import { CallHandler, type Services } from '../calls/call-handler.js';
 import { jobError } from '../jobs/recurrence.js';
+import type { ArgSpec } from '../commands/spec.js';
 import { profiles } from '../networks/profiles.js';
 import type { Batch } from '../protocol/envelope.js';
 import type { ThreadChats } from '../protocol/chats.js';
@@ -43,6 +44,7 @@ export interface ThreadContext {
 export interface ThreadOwner {
   faults: FaultReporter;
   onProgress?(thread: ModuleThread, progress: Progress): void;
+  onSettings?(declared: ArgSpec[]): void;
   onVerdicts?(answers: GateAnswer[]): void;
   onTurn?(turn: string, state: 'asking' | 'ended'): void;
   /** Called when `manifest`, `hasStarted`, `exitReason` or `hasEnded` has changed. */
@@ -184,6 +186,8 @@ export class ModuleThread implements HostedThread {
         const { level, text, stack } = message;
         return void (stack ? faults.write(level, { message: text, stack }) : faults.log[level](text));
       }
+      case 'settings':
+        return this.owner.onSettings?.(message.declared);
       case 'loaded':
         return this.onImported(message.manifest);
       case 'threw':

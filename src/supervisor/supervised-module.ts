@@ -1,5 +1,6 @@
 import type { ModuleStatus } from '../api/status.js';
 import type { Fault } from '../protocol/fault.js';
+import type { ArgSpec } from '../commands/spec.js';
 import type { Manifest } from '../protocol/manifest.js';
 import type { HookRequest, HookResponse } from '../protocol/web-hook.js';
 import type { Gate } from '../routing/gate.js';
@@ -32,6 +33,8 @@ const UNLOADED: State = { name: 'unloaded' };
  */
 export class SupervisedModule implements Recipient {
   manifest: Manifest | undefined;
+  /** From the latest version that was imported, even if it then failed or was disabled. */
+  declaredSettings?: ArgSpec[];
   accounts: readonly string[] | null = null;
   missingSince?: number;
   readonly faults: FaultReporter;
@@ -234,6 +237,7 @@ export class SupervisedModule implements Recipient {
     return new ModuleThread(this.name, version, this.context, {
       faults: this.faults,
       onProgress: (thread, progress) => this.feed.recordProgress(thread, progress),
+      onSettings: (declared) => (this.declaredSettings = declared),
       onVerdicts: (answers) => this.feed.gate.receive(answers),
       onTurn: (turn, state) => this.context.services.router.floodGuard.report(turn, state),
       onChange: () => this.reconcile(),

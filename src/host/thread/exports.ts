@@ -8,6 +8,7 @@ import {
   DeclarationError,
   FUNCTION,
   OBJECT,
+  readArgs,
   readCommands,
   readSettings,
   TEXT,
@@ -15,6 +16,7 @@ import {
   withoutCode,
   type LoadedCommand,
 } from '../../commands/declarations.js';
+import type { ArgSpec } from '../../commands/spec.js';
 import { ChatTable } from '../../protocol/chats.js';
 import type { JobSpec, Manifest } from '../../protocol/manifest.js';
 import type { ThreadSpec } from '../../protocol/thread-spec.js';
@@ -53,7 +55,12 @@ export interface LoadedModule {
 /** A module does nothing unless it has one of these exports. */
 const ENTRY_POINTS = ['predicate', 'handler', 'commands', 'rules', 'jobs', 'routes', 'start', 'stop'];
 
-export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec): LoadedModule {
+/** @param onSettings Gets the declared settings before their values are checked, since a wrong value throws. */
+export function readExports(
+  namespace: Record<string, unknown>,
+  spec: ThreadSpec,
+  onSettings?: (declared: ArgSpec[]) => void,
+): LoadedModule {
   // CommonJS arrives as the default export.
   const { default: main, ...named } = namespace;
   const given = { ...(isRecord(main) && main), ...named };
@@ -79,6 +86,7 @@ export function readExports(namespace: Record<string, unknown>, spec: ThreadSpec
   const concurrency = (given.concurrency as number | undefined) ?? 1;
   const texts = readOrIgnore(given, 'texts', readTexts, warnings);
   const place = `modules.${spec.module}.settings`;
+  onSettings?.(readArgs(given.settings, 'settings'));
   const settings = readSettings(given.settings, spec.settings, place);
   const chatSettings = Object.entries(spec.chatSettings).map(
     ([id, own]) =>

@@ -39,7 +39,9 @@ export class Runner implements RequestHandlers {
     try {
       const namespace = await this.runStep(() => import(pathToFileURL(spec.bundle).href));
       loop.writeJournal();
-      this.module = readExports(namespace as Record<string, unknown>, spec);
+      this.module = readExports(namespace as Record<string, unknown>, spec, (declared) =>
+        link.post({ type: 'settings', declared }),
+      );
       for (const message of this.module.warnings) log.warn({ message });
       this.bot = createBot(this.parts, this.module);
       chats.useCatalog(this.module.texts);
