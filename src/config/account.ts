@@ -5,9 +5,11 @@ import { networks } from '../networks/index.js';
 import { asRecord, isRecord } from '../util/json.js';
 import { didYouMean, nearest } from '../util/nearest.js';
 import { nonEmptyText } from '../util/schemas.js';
+import { reportExtraSpaces, warnOfSecrets, withIdsRead } from './pasted-values.js';
 import { check } from './check.js';
 import { ConfigDocument } from './document.js';
-import { prefixes, seconds } from './fields.js';
+import { fewSeconds, seconds } from './durations.js';
+import { prefixes } from './fields.js';
 import { withLoginFile } from './login-file.js';
 import { quoteAll, type Path } from './problems.js';
 import type { AccountConfig } from './types.js';
@@ -32,7 +34,7 @@ export const sharedKeys = z.object({
     .optional()
     .describe('The ids of the users who may run admin commands, as in msg.sender.id'),
   prefix: prefixes.optional().describe('Replaces the prefix in settings.json, for this account'),
-  send_interval: seconds
+  send_interval: fewSeconds
     .min(0)
     .optional()
     .describe(
@@ -90,12 +92,15 @@ export function checkAccount(
     const error = network.adminError?.(entry);
     if (error) document.report([...path, 'admins', index], error);
   });
+  warnOfSecrets(document, path, network, own);
+  const { admins = [] } = withIdsRead(document, path, network, { admins: shared.admins });
+  const read = withIdsRead(document, path, network, asRecord(credentials));
 
   return {
     name: name ?? network.name,
     network,
-    credentials: withLoginFile(document, path, network, credentials),
-    admins: shared.admins ?? [],
+    credentials: withLoginFile(document, path, network, read),
+    admins,
     ...(shared.prefix && { prefix: shared.prefix }),
     ...checkPacing(document, path, shared, network, credentials),
   };
@@ -129,22 +134,6 @@ function chooseNetwork(
   const hint = didYouMean(typeof given === 'string' ? nearest(given, namesOf(networks)) : undefined);
   document.report([...path, 'network'], `must be one of ${quoteAll(namesOf(networks))}. ${hint}`);
   return undefined;
-}
-
-/** A name pasted with a space would silently match nobody. A password may hold anything. */
-function reportExtraSpaces(
-  document: ConfigDocument,
-  path: Path,
-  values: object,
-  exempt: readonly string[] = [],
-): void {
-  for (const [key, value] of Object.entries(values) as [string, unknown][]) {
-    if (exempt.includes(key)) continue;
-    const here = [...path, Array.isArray(values) ? Number(key) : key];
-    if (Array.isArray(value)) reportExtraSpaces(document, here, value);
-    else if (typeof value === 'string' && /^\s|\s$|[\p{Cc}\u00a0\u200b]/u.test(value))
-      document.report(here, 'has a space at one end, or an invisible character. Retype it');
-  }
 }
 
 function checkPacing(

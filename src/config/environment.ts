@@ -30,6 +30,11 @@ export function loadEnvironment(home: string, { lenient = false } = {}): LoadedE
       'has no effect, as the shell or service sets it too, and that value wins. Rename it, or remove one';
     warnings.push({ line: lines.get(name), path: [name], text });
   }
+  if (values.TZ && process.env.TZ === undefined) {
+    const text =
+      "reaches only the modules, so jobs and the log keep the machine's time. Set it in the shell or service instead";
+    warnings.push({ line: lines.get('TZ'), path: ['TZ'], text });
+  }
   const env = { ...values, ...process.env };
   return { env, ...(warnings.length > 0 && { warnings: describeProblems(file, warnings) }) };
 }

@@ -2,8 +2,6 @@
 import * as z from 'zod';
 import { nonEmptyText } from '../util/schemas.js';
 
-export { seconds } from './durations.js';
-
 export const prefixes = z
   .union([nonEmptyText, z.array(nonEmptyText)], 'must be text such as "!", or a list such as ["!", "?"]')
   .transform((given) => [given].flat());

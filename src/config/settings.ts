@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { canonicalLanguage } from '../util/locale.js';
 import { LOG_LEVELS } from '../util/log-levels.js';
 import { nonEmptyText } from '../util/schemas.js';
+import { warnOfPastedRooms } from './pasted-values.js';
 import { check, validPart } from './check.js';
 import { DEFAULT_SETTINGS } from './defaults.js';
 import { ConfigDocument } from './document.js';
@@ -140,6 +141,7 @@ export function loadSettings(home: string, env: Environment, { lenient = false }
   };
   const secrets = settings.http.token === null ? [] : [settings.http.token];
   const moduleSecrets = document ? moduleSecretsIn(document) : [];
+  if (document) warnOfPastedRooms(document, ['chats'], Object.keys(settings.chats));
   const warnings = document?.warnings ?? [];
   return {
     settings,

@@ -9,6 +9,7 @@ import type { Clock } from '../util/clock.js';
 import type { Json } from '../util/json.js';
 import type { KeyValueState } from '../util/key-value-state.js';
 import type { ConfigImporter } from './config-importer.js';
+import type { IdReader } from './id-reader.js';
 import type { Link } from './link.js';
 import type { NetworkProfile } from './profile.js';
 import type { SandboxServer } from './sandbox-server.js';
@@ -31,6 +32,8 @@ export interface Network<Credentials = unknown> extends Pick<NetworkProfile, 'na
   readonly defaultSendInterval?: number;
   /** What is wrong with an entry of `admins`, if anything. Like a refinement's message, it gives the remedy. */
   adminError?(entry: string): string | undefined;
+  /** Readers for `admins` and for this network's own lists, by key. Unlike `adminError`, they never refuse the file. */
+  readonly idReaders?: Record<string, IdReader>;
   create(credentials: Credentials, context: AdapterContext): Adapter;
   /** The sandbox runs on the first network that has this. */
   sandbox?(): Promise<SandboxServer>;

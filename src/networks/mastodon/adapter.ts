@@ -11,6 +11,7 @@ import { composeDelete, composeEdit, composePost, type Draft } from './compose.j
 import type { Credentials } from './credentials.js';
 import { Feed, POLL_INTERVAL_MS } from './feed.js';
 import { toInbound, type Reader, type StreamEvent } from './frames.js';
+import { comparableAcct } from './ids.js';
 import {
   fetchInstance,
   fetchSelf,
@@ -128,6 +129,11 @@ export class MastodonAdapter implements Adapter {
     const receipt = await this.replies.whilePosting(sending);
     if (payload.fields.poll) this.hiddenTotals.set(receipt.id!, payload.fields.poll.hide_totals);
     return receipt;
+  }
+
+  isAdmin(userId: string, admins: readonly string[]): boolean {
+    const { origin } = this.client;
+    return admins.some((admin) => comparableAcct(admin, origin) === comparableAcct(userId, origin));
   }
 
   /** People on the bot's own instance have no domain in their ids. A profile's address stands for its owner. */

@@ -1,3 +1,5 @@
+import type { IdReader } from '../id-reader.js';
+
 export const isUser = (id: string): boolean => id.startsWith('usr');
 
 /** A group, or a channel as its readers see it. */
@@ -20,3 +22,11 @@ export function seqIn(reference: unknown, ...topics: string[]): number | undefin
   const [, topic, seq] = /^(?:([\w-]*):)?([1-9]\d{0,14})$/.exec(String(reference)) ?? [];
   return seq && (!topic || topics.includes(topic)) ? Number(seq) : undefined;
 }
+
+export const readUserId: IdReader = (id) =>
+  isUser(id) && isWellFormed(id)
+    ? { id }
+    : {
+        warning:
+          'is no user id, so it matches nobody. Give the id that starts with "usr", which !whoami shows',
+      };

@@ -1,6 +1,7 @@
 import type { Network } from '../adapter.js';
 import { TinodeAdapter } from './adapter.js';
 import { cookieSchema, credentialsSchema, type Credentials } from './credentials.js';
+import { readUserId } from './ids.js';
 import { karuhaImporter } from './karuha-config.js';
 import { profile } from './profile.js';
 
@@ -10,5 +11,6 @@ export const tinode: Network<Credentials> = {
   secretKeys: ['api_key', 'password', 'token'],
   loginFile: { key: 'cookie_file', schema: cookieSchema },
   importer: karuhaImporter,
+  idReaders: { admins: readUserId },
   create: (credentials, context) => new TinodeAdapter(credentials, context),
 };
