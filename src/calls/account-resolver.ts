@@ -6,10 +6,14 @@ import { asRecord } from '../util/json.js';
 
 /** Finds the account that a module means, among those that it may use. */
 export class AccountResolver {
-  private readonly usable: Account[];
+  constructor(
+    private readonly all: Account[],
+    private readonly allowed: readonly string[] | null,
+  ) {}
 
-  constructor(all: Account[], allowed: readonly string[] | null) {
-    this.usable = all.filter((account) => serves({ accounts: allowed }, account.name));
+  /** Accounts come and go while a module runs. */
+  private get usable(): Account[] {
+    return this.all.filter((account) => serves({ accounts: this.allowed }, account.name));
   }
 
   named(name: unknown): Account {

@@ -57,7 +57,7 @@ async function runUntilStopped(daemon: Daemon, work: () => Promise<void>): Promi
   try {
     const end = await Promise.race([
       daemon.signalled.then(() => 'signal' as const),
-      daemon.engine.accountsStopped.then(() => 'accounts' as const),
+      daemon.engine.accountList.allStopped.then(() => 'accounts' as const),
       work(),
     ]);
     if (end === 'signal') daemon.log.info('Stopping.');

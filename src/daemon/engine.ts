@@ -1,10 +1,12 @@
 import { join } from 'node:path';
-import { Account } from '../accounts/account.js';
+import { AccountList } from '../accounts/account-list.js';
+import type { Account } from '../accounts/account.js';
 import type { Status } from '../api/status.js';
 import type { Services } from '../calls/call-handler.js';
 import type { AccountConfig, Settings } from '../config/types.js';
 import { Scheduler } from '../jobs/scheduler.js';
 import type { LogFactory } from '../logging/log.js';
+import type { TroubleListener } from '../logging/trouble.js';
 import { batchOf } from '../protocol/envelope.js';
 import { DAEMON } from '../routing/recipient.js';
 import { Router } from '../routing/router.js';
@@ -19,7 +21,6 @@ import { Hosts } from '../supervisor/hosts.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import { Supervisor } from '../supervisor/supervisor.js';
 import { settlesWithin, systemClock, type Clock } from '../util/clock.js';
-import { deferred } from '../util/deferred.js';
 import { RefusedError } from '../util/errors.js';
 import { version } from '../util/package.js';
 
@@ -42,28 +43,28 @@ export interface EngineOptions {
   clock: Clock;
   findModules(): FoundModules;
   onSourcesChange?(): void;
+  onTrouble?: TroubleListener;
   forkHost?: ForkHost;
 }
 
 /** The whole bot, from accounts to modules, without anything that belongs to a process: signals, watching, HTTP. */
 export class Engine {
+  readonly accountList: AccountList;
+  /** It changes when the credentials do. */
   readonly accounts: Account[];
   readonly supervisor: Supervisor;
   readonly services: Services;
-  /** Resolves when every account has stopped. */
-  readonly accountsStopped: Promise<unknown>;
   settings: Settings;
-  private readonly storage: Storage;
+  readonly storage: Storage;
   private readonly inbox: Inbox;
   private readonly router: Router;
   private readonly hosts: Hosts;
-  private readonly mayConnect = deferred();
   private readonly startedAt: number;
   /** The modules that were there at the start, and have not been unloaded since. */
   private initialModules = new Set<SupervisedModule>();
 
   constructor(private readonly options: EngineOptions) {
-    const { home, dataFolder, env, logs, clock, forkHost } = options;
+    const { home, dataFolder, env, logs, clock, forkHost, onTrouble } = options;
     const log = logs.for(DAEMON);
     this.settings = options.settings;
     this.startedAt = clock.monotonic();
@@ -72,10 +73,12 @@ export class Engine {
     const receive = router.receive.bind(router);
     this.inbox = new Inbox(storage);
     this.hosts = new Hosts({ folder: dataFolder, home, env: { ...env }, forkHost }, log);
-    this.accounts = options.accounts.map((config) => new Account(config, { storage, clock, logs, receive }));
-    this.accountsStopped = this.mayConnect.promise.then(() =>
-      Promise.all(this.accounts.map((each) => each.run())),
+    this.accountList = new AccountList(
+      options.accounts,
+      { storage, clock, logs, receive, onTrouble },
+      (account) => router.forget(account),
     );
+    this.accounts = this.accountList.all;
     this.services = {
       accounts: this.accounts,
       router,
@@ -119,7 +122,12 @@ export class Engine {
     for (const each of loading) void each.then(() => loading.delete(each));
     // Each module that loads gives the others more time, since many may load at once on a slow machine.
     while (loading.size > 0 && (await settlesWithin(systemClock, LOAD_TIMEOUT_MS, Promise.race(loading))));
-    this.mayConnect.resolve();
+    this.accountList.start();
+  }
+
+  /** Lifts an account's stop, and makes it log in afresh. Rejects with a `RefusedError` if there is no such account. */
+  reconnect(account: string): Promise<void> {
+    return this.accountList.reconnect(account);
   }
 
   /** Takes variables that have become secrets out of modules' environment. */
@@ -166,7 +174,7 @@ export class Engine {
       OUTBOX_FLUSH_TIMEOUT_MS,
       Promise.all(online.map(({ outbox }) => outbox.whenEmpty())),
     );
-    await Promise.all([this.hosts.close(), ...this.accounts.map((account) => account.stop())]);
+    await Promise.all([this.hosts.close(), this.accountList.stop()]);
     this.router.flush();
     const withHistory = new Set(
       this.accounts.filter(({ capabilities }) => capabilities.catchesUp).map(({ name }) => name),

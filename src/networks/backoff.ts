@@ -7,7 +7,14 @@ interface Stored {
   /** When the wait began, and how long it is. */
   from: number;
   length: number;
+  /** The least wait that the server asked for. */
+  demanded?: number;
+  /** The attempts that the owner has caused in quick succession, and when the last was asked for. */
+  restarts?: { count: number; at: number; attempted?: boolean };
 }
+
+/** After this long without one, the owner's next restart has the shortest wait. */
+const RESTARTS_FORGOTTEN_MS = 600_000;
 
 /** The wait between attempts. It is stored, so that a daemon which is restarted in a loop backs off too. */
 export class Backoff {
@@ -16,8 +23,8 @@ export class Backoff {
   constructor(
     private readonly state: KeyValueState,
     private readonly clock: Clock,
-    private readonly firstMs: number,
-    private readonly maxMs: number,
+    /** Gives the shortest and the longest wait, in seconds. */
+    private readonly limits: () => { first: number; max: number },
   ) {
     this.stored = state.get<Stored>('backoff') ?? { failures: 0, from: 0, length: 0 };
   }
@@ -30,7 +37,9 @@ export class Backoff {
 
   /** Counts an attempt as failed when it starts, since the process may die before it can record the failure. */
   attempting(): void {
-    this.waitAfter(this.stored.failures + 1);
+    const { failures, restarts } = this.stored;
+    if (restarts) restarts.attempted = true;
+    this.waitAfter(failures + 1);
   }
 
   /** The link has stayed up, so the next wait is the shortest. */
@@ -44,13 +53,27 @@ export class Backoff {
     return this.stored.length;
   }
 
+  /**
+   * The owner has changed the login or asked to reconnect. Earlier failures then say nothing, but restarts in quick
+   * succession count as failures do, so that saving a file again and again cannot flood the network with logins.
+   */
+  restart(wasLive: boolean): void {
+    const now = this.clock.now();
+    const { from, demanded = 0, restarts } = this.stored;
+    const isRecent = restarts && Math.abs(now - restarts.at) < RESTARTS_FORGOTTEN_MS;
+    const count = isRecent ? restarts.count + (restarts.attempted ? 1 : 0) : 1;
+    this.stored.restarts = { count, at: now };
+    this.waitAfter(count, demanded, wasLive ? now : from);
+  }
+
   reset(): void {
     this.state.delete('backoff');
   }
 
-  private waitAfter(failures: number, minMs = 0): void {
-    const length = Math.max(minMs, backoffDelay(failures, this.firstMs, this.maxMs, Math.random()));
-    this.save({ failures, from: this.clock.now(), length });
+  private waitAfter(failures: number, demanded = 0, from = this.clock.now()): void {
+    const { first, max } = this.limits();
+    const length = Math.max(demanded, backoffDelay(failures, first * 1000, max * 1000, Math.random()));
+    this.save({ ...this.stored, failures, from, length, demanded });
   }
 
   private save(stored: Stored): void {

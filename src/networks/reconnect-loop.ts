@@ -5,7 +5,7 @@ import { FatalError, messageOf, RetryError, toError } from '../util/errors.js';
 import type { KeyValueState } from '../util/key-value-state.js';
 import { Backoff } from './backoff.js';
 import { Link } from './link.js';
-import { RefusedCredentials } from './refused-credentials.js';
+import { reconnectCommand, StoredStop } from './stored-stop.js';
 
 const CONNECT_TIMEOUT_MS = 60_000;
 /** The backoff is reset only after this long, since a server may accept the login and drop the link at once. */
@@ -19,7 +19,8 @@ export interface ReconnectSettings {
 }
 
 export interface LoopOptions {
-  config: { reconnect: ReconnectSettings; credentials: unknown };
+  /** It is read at each use, as the owner may change it. */
+  config: { name: string; reconnect: ReconnectSettings; credentials: unknown };
   clock: Clock;
   state: KeyValueState;
   log: Logger;
@@ -27,45 +28,50 @@ export interface LoopOptions {
   hideSecrets(text: string): string;
   connect(link: Link): Promise<void>;
   onConnected(link: Link): void;
+  onStopped?(reason: string): void;
 }
 
 /** Keeps one account connected, on any network. */
 export class ReconnectLoop {
   status: Pick<AccountStatus, 'state' | 'reason' | 'since' | 'reconnects'>;
   private readonly backoff: Backoff;
-  private readonly refused: RefusedCredentials;
-  private readonly stopping = new AbortController();
+  private readonly storedStop: StoredStop;
+  private stopping = new AbortController();
   private link?: Link;
 
   constructor(private readonly options: LoopOptions) {
-    const { state, clock, config } = options;
-    this.backoff = new Backoff(state, clock, config.reconnect.first * 1000, config.reconnect.max * 1000);
-    this.refused = new RefusedCredentials(state, clock, config.credentials);
+    const { state, clock } = options;
+    this.backoff = new Backoff(state, clock, () => options.config.reconnect);
+    this.storedStop = new StoredStop(state, clock);
     this.status = { state: 'connecting', since: new Date(clock.now()).toISOString(), reconnects: 0 };
   }
 
-  /** Resolves when the account has stopped, for good or because the daemon does. */
-  async run(): Promise<void> {
-    const { clock, log, config } = this.options;
-    const refusal = this.refused.reasonNotToTry();
-    if (refusal) return this.stopForGood(new FatalError(refusal));
+  /**
+   * Resolves when the account has stopped, for good or because the daemon does, or when the run is interrupted.
+   * @param waitReason Explains the wait before the first attempt, if there is one.
+   */
+  async run(waitReason = 'The last run did not end cleanly.'): Promise<void> {
+    const { clock, log } = this.options;
+    if (this.status.state === 'stopped') return;
+    const { signal } = (this.stopping = new AbortController());
+    const refusal = this.storedStop.reasonNotToTry(this.options.config.credentials);
+    if (refusal) return this.halt(this.withRemedy(refusal), new FatalError(refusal));
     let wait = this.backoff.remaining();
-    if (wait > 0) this.announceWait('The last run did not end cleanly.', wait, log.info);
+    if (wait > 0) this.announceWait(waitReason, wait, log.info);
     let failingSince = clock.monotonic();
     for (;;) {
-      if (wait > 0) await sleep(clock, wait, this.stopping.signal);
-      if (this.stopping.signal.aborted) return;
+      if (wait > 0) await sleep(clock, wait, signal);
+      if (signal.aborted) return;
       const { cause, wasUp } = await this.attempt();
-      if (this.stopping.signal.aborted) return;
+      if (signal.aborted) return;
       if (wasUp) failingSince = clock.monotonic();
       wait = this.backoff.failed(cause instanceof RetryError ? cause.delay : 0);
       if (cause instanceof FatalError) return this.stopForGood(cause);
       const reason = `${wasUp ? 'Lost the connection' : 'Cannot connect'}: ${messageOf(cause).replace(/\.$/, '')}.`;
-      const giveUpSeconds = config.reconnect.give_up_after;
+      const giveUpSeconds = this.options.config.reconnect.give_up_after;
       if (giveUpSeconds !== null && clock.monotonic() - failingSince >= giveUpSeconds * 1000) {
-        return this.stopForGood(
-          new FatalError(`${reason} Gave up after ${giveUpSeconds} s, as "give_up_after" says.`),
-        );
+        // This stop is not stored: the network has not refused the bot, so a restart may try again.
+        return this.halt(`${reason} Gave up after ${giveUpSeconds} s, as "give_up_after" says.`, cause);
       }
       this.announceWait(reason, wait, log.warn);
       this.status.reconnects++;
@@ -75,20 +81,41 @@ export class ReconnectLoop {
   stopForGood(cause: FatalError): void {
     if (this.stopping.signal.aborted) return;
     const reason = this.options.hideSecrets(cause.message);
-    if (cause.credentialsRefused) this.refused.remember(reason);
-    this.options.log.error(`The account has stopped. ${reason}`);
-    this.end(reason, cause);
+    this.storedStop.remember(this.options.config.credentials, reason, cause);
+    this.halt(this.withRemedy(reason), cause);
+  }
+
+  /** Forgets a stored stop, and gives its reason. */
+  liftStop(): string | undefined {
+    return this.storedStop.lift();
+  }
+
+  /** Ends the link and the run at the owner's wish. While it is `waiting`, `run` may be called again, and keeps the pace. */
+  interrupt(reason: string, state: 'waiting' | 'stopped' = 'waiting'): void {
+    this.backoff.restart(this.link?.signal.aborted === false);
+    this.end(state, reason, new Error(reason));
   }
 
   /** Stops for a clean exit. The backoff is cleared, so the next start connects at once. */
   stop(): void {
-    if (this.stopping.signal.aborted) return;
+    if (this.status.state === 'stopped') return;
     this.backoff.reset();
-    this.end('The daemon is stopping.', new Error('the daemon is stopping'));
+    this.end('stopped', 'The daemon is stopping.', new Error('the daemon is stopping'));
   }
 
-  private end(reason: string, cause: Error): void {
-    this.setState('stopped', reason);
+  private withRemedy(reason: string): string {
+    return `${reason} This stop outlasts a restart; ${reconnectCommand(this.options.config.name)} lifts it.`;
+  }
+
+  private halt(reason: string, cause: Error): void {
+    const shown = this.options.hideSecrets(reason);
+    this.options.log.error(`The account has stopped. ${shown}`);
+    this.end('stopped', shown, cause);
+    this.options.onStopped?.(shown);
+  }
+
+  private end(state: AccountStatus['state'], reason: string, cause: Error): void {
+    this.setState(state, reason);
     this.stopping.abort();
     this.link?.fail(cause);
   }

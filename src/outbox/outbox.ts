@@ -171,6 +171,12 @@ export class Outbox {
     return this.failed - before;
   }
 
+  /** Tells whoever waits for a delivery that it will not come in this run. The messages stay on disk. */
+  abandon(cause: Error): void {
+    for (const { outcome } of this.queue.items()) outcome.reject(cause);
+    this.emptied?.resolve();
+  }
+
   get isEmpty(): boolean {
     return this.queue.isEmpty;
   }

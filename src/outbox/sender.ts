@@ -12,6 +12,7 @@ const RECHECK_MS = 200;
 const MIN_RESEND_DELAY_MS = 200;
 const MAX_RESEND_DELAY_MS = 30_000;
 
+/** `adapter` and `interval` are read at each use, as the owner may change the account. */
 export interface SenderOptions {
   outbox: Outbox;
   adapter: Pick<Adapter, 'transmit' | 'isReady' | 'isPresent' | 'idempotencyWindowMs'>;
@@ -53,6 +54,12 @@ export class Sender {
     this.stopped = true;
     this.cancelTimer?.();
     await this.sending;
+  }
+
+  /** Undoes `stop`. The pause after the last part still holds. */
+  resume(): void {
+    this.stopped = false;
+    this.wakeSoon();
   }
 
   /** Defers the wake-up, since the caller may be the adapter in the middle of handling a frame. */

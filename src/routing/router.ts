@@ -77,6 +77,12 @@ export class Router {
     this.subscriptions.flush();
   }
 
+  /** Hands on what the gates still hold from an account that has been removed. */
+  forget(account: Account): void {
+    this.gateQueues.get(account)?.flush();
+    this.gateQueues.delete(account);
+  }
+
   receive(account: Account, frame: Inbound): void {
     if (frame.kind === 'ready') this.chats.onLogin();
     const gates = this.gateQueueOf(account);

@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { scryptSync } from 'node:crypto';
 import { logTo } from '../../src/logging/log.js';
 import { backoffDelay } from '../../src/util/backoff.js';
 import type { Link } from '../../src/networks/link.js';
@@ -34,12 +35,17 @@ function start(
     clock = new ManualClock(),
     state = memoryState(),
     password = 'one',
+    rooms = ['Lobby'],
     give_up_after = null as number | null,
   } = {},
 ) {
   const attempts: number[] = [];
   const loop = new ReconnectLoop({
-    config: { credentials: { password }, reconnect: { first: 10, max: 300, give_up_after } },
+    config: {
+      name: 'main',
+      credentials: { password, rooms },
+      reconnect: { first: 10, max: 300, give_up_after },
+    },
     clock,
     state,
     log: logTo(() => undefined),
@@ -131,4 +137,60 @@ test('a refused password is not tried again for an hour, unless the credentials 
   expect(await triesAfter(600_000, 'one')).toBe(1);
   expect(await triesAfter(0, 'two')).toBe(1);
   expect(JSON.stringify(state.get('refused'))).not.toContain('two');
+});
+
+test('a ban outlasts restarts, time and a change of rooms, until it is lifted or the login changes', async () => {
+  const ban = () => Promise.reject(new FatalError('Banned.'));
+  const { clock, state, ended } = start(ban);
+  await ended;
+  const restart = async (options = {}) => {
+    await clock.advance(30 * 86_400_000);
+    const run = start(ban, { clock, state, ...options });
+    await run.ended;
+    return run;
+  };
+  const held = await restart({ rooms: ['Other'] });
+  expect(held.attempts).toEqual([]);
+  expect(held.loop.status.reason).toMatch(/^Banned\..*"bulkhead reconnect main" lifts it/);
+  expect(held.loop.liftStop()).toBe('Banned.');
+  expect((await restart()).attempts).toHaveLength(1);
+  expect((await restart()).attempts).toHaveLength(0);
+  expect((await restart({ password: 'two' })).attempts).toHaveLength(1);
+});
+
+test('giving up is not stored, and a refusal that version 0.1.0 stored still holds', async () => {
+  const { clock, state } = start(refuse, { give_up_after: 1 });
+  await clock.advance(100_000);
+  expect(start(refuse, { clock, state }).attempts).toHaveLength(1);
+
+  const fingerprint = scryptSync('{"password":"one","rooms":["Lobby"]}', 'salt', 32).toString('hex');
+  const released = memoryState();
+  released.set('refused', { at: clock.now(), reason: 'Wrong.', salt: 'salt', fingerprint });
+  expect(start(refuse, { clock, state: released }).loop.status.reason).toContain('60 more minute(s)');
+});
+
+test("the owner's restarts back off like failures, however often they come", async () => {
+  const { clock, loop, attempts, steps } = start(() => undefined);
+  for (let second = 0; second < 200; second++) {
+    await clock.advance(1000);
+    loop.interrupt('Saved.');
+    void loop.run();
+  }
+  expect(steps().slice(0, 3)).toEqual([10, 20, 40]);
+  expect(attempts.length).toBeLessThanOrEqual(5);
+});
+
+test("a restart cuts short the wait after failures, but not the server's own", async () => {
+  const failing = start(refuse);
+  await failing.clock.advance(3_600_000);
+  const before = failing.attempts.length;
+  const throttled = start(() => Promise.reject(new RetryError('later', 900_000)));
+  await throttled.clock.advance(1000);
+  for (const { loop, clock } of [failing, throttled]) {
+    loop.interrupt('Saved.');
+    void loop.run();
+    await clock.advance(12_500);
+  }
+  expect(failing.attempts.length).toBeGreaterThan(before);
+  expect(throttled.attempts).toHaveLength(1);
 });

@@ -70,6 +70,14 @@ export class FChatAdapter implements Adapter {
     this.membership.joinAll(link);
   }
 
+  joinedRooms(): ChatRef[] {
+    return [...this.roster.rooms.values()].map(({ chat }) => chat);
+  }
+
+  setRooms(entries: readonly string[]): void {
+    this.membership.configure(entries);
+  }
+
   compose(message: Outgoing): Part[] {
     return composeMessage(message, this.limits);
   }

@@ -12,17 +12,17 @@ export const ERR = {
 
 /** The site's rules forbid reconnecting after these. Each has its remedy. */
 const FATAL_ERRORS = new Map([
-  [2, 'The server is full. Start the bot again later.'],
-  [9, 'The account is banned or timed out. Start the bot again once that has ended.'],
+  [2, 'The server is full. Reconnect later.'],
+  [9, 'The account is banned or timed out. Reconnect once that has ended.'],
   [
     30,
     'Too many characters are connected from this address, and a dropped link counts towards that limit for a while. ' +
-      'Close one or wait a few minutes, then start the bot again.',
+      'Close one or wait a few minutes, then reconnect.',
   ],
-  [31, 'The character logged in somewhere else. Close that chat or bot, then start this one again.'],
+  [31, 'The character logged in somewhere else. Close that chat or bot, then reconnect.'],
   [33, 'The server no longer accepts this way of logging in. Look for a newer Bulkhead.'],
-  [39, 'The staff timed the bot out. Start it again once the time-out has ended.'],
-  [40, 'The staff kicked the bot. Find out why before you start it again.'],
+  [39, 'The staff timed the bot out. Reconnect once the time-out has ended.'],
+  [40, 'The staff kicked the bot. Find out why before you reconnect.'],
 ]);
 
 /** The server closes the connection after these, and a later attempt may succeed. */

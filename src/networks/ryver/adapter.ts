@@ -48,7 +48,12 @@ export class RyverAdapter implements Adapter {
     // Without its own JID, the bot would take its own messages for somebody else's, and answer them.
     if (!self.jid) throw new Error('Ryver did not say which user the bot is');
     inbox.catchUp.open(rooms, self);
-    session.rooms = new Rooms(session.context, link, () => session.fetchRooms(link));
+    session.rooms = new Rooms(
+      session.context,
+      link,
+      () => session.fetchRooms(link),
+      (jid) => session.directory.byJid(jid)?.name,
+    );
     const realtime = new Realtime(session.context, link, (frame, raw) =>
       inbox.accept(frame, raw, link, self),
     );
@@ -58,6 +63,10 @@ export class RyverAdapter implements Adapter {
     void realtime.keepAlive(() => inbox.catchUp.recordAlive());
     void inbox.catchUp.closeAll(link, self);
     void session.rooms.keepJoined(rooms);
+  }
+
+  joinedRooms(): { id: string; name: string }[] {
+    return this.session.rooms?.list() ?? [];
   }
 
   compose(message: Outgoing): Part[] {

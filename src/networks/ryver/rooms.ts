@@ -14,6 +14,7 @@ const RETRY_INTERVAL_MS = 30_000;
  */
 export class Rooms {
   private joined = new Set<string>();
+  private readonly leaving = new Set<string>();
   private sending: Promise<unknown> = Promise.resolve();
   private wake = new AbortController();
 
@@ -21,6 +22,7 @@ export class Rooms {
     private readonly context: AdapterContext,
     private readonly link: Link,
     private readonly fetchRooms: () => Promise<string[]>,
+    private readonly nameOf: (jid: string) => string | undefined,
   ) {
     link.onEnd(() => this.wake.abort());
   }
@@ -55,7 +57,21 @@ export class Rooms {
       .catch(() => this.joined.delete(jid));
   }
 
+  /** Call it before the bot leaves a room of its own accord, so that this is not taken for a removal. */
+  leave(jid: string): void {
+    this.leaving.add(jid);
+  }
+
+  list(): { id: string; name: string }[] {
+    return [...this.joined].map((id) => ({ id, name: this.nameOf(id) ?? id }));
+  }
+
   private update(rooms: string[]): void {
+    for (const room of this.list()) {
+      if (rooms.includes(room.id) || this.leaving.delete(room.id)) continue;
+      this.context.log.warn(`The bot is no longer in "${room.name}".`);
+      this.context.roomRefused(room, 'The bot was removed, or the room was archived or deleted.');
+    }
     for (const jid of rooms) if (!this.joined.has(jid)) this.join(jid);
     // A room that the bot has left is forgotten, so that it is joined again if the bot returns.
     this.joined = new Set(rooms);

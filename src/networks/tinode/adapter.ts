@@ -64,6 +64,10 @@ export class TinodeAdapter implements Adapter {
     this.chatOpener?.useConnection(this.latest);
   }
 
+  joinedRooms(): ChatRef[] {
+    return this.latest?.chats.groups() ?? [];
+  }
+
   compose(message: Outgoing): Part[] {
     return this.composer().message(message).map(toPart);
   }

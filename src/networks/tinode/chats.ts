@@ -1,3 +1,4 @@
+import type { ChatRef } from '../../api/chat.js';
 import { Chat, notAMember } from './chat.js';
 import { isChat, isGroup, isUser } from './ids.js';
 import type { MessageReader } from './messages.js';
@@ -10,6 +11,9 @@ import { findSubscription, listSubscriptions } from './subscriptions.js';
 
 /** Only a few chats are attached at once, so that replies need not wait behind a long list of them. */
 const MAX_ATTACHING = 4;
+
+/** The server does not say which of these it was. */
+export const REMOVED = 'The bot was removed or banned, or the group was deleted.';
 
 /** A ban leaves the subscription in place, without the permission J. */
 const isBanned = ({ acs }: TinodeSubscription): boolean => acs?.mode?.includes('J') === false;
@@ -36,6 +40,13 @@ export class Chats {
 
   get(topic: string): Chat | undefined {
     return this.chats.get(topic);
+  }
+
+  /** The groups and channels that the bot is attached to. */
+  groups(): ChatRef[] {
+    return [...this.chats.values()]
+      .filter(({ topic, isAttached }) => isAttached && !isUser(topic))
+      .map(({ topic }) => this.scope.names.chat(topic));
   }
 
   /** Lists the bot's chats after the login, and starts attaching to them: first to those with unread messages. */
@@ -121,9 +132,14 @@ export class Chats {
     return this.add(topic);
   }
 
-  /** The membership has ended. */
-  remove(topic: string): void {
+  /**
+   * The membership has ended.
+   * @param refusal Why, unless the bot itself has left.
+   */
+  remove(topic: string, refusal?: string): void {
     const chat = this.chats.get(topic);
+    if (chat && refusal && !isUser(topic))
+      this.scope.context.roomRefused(this.scope.names.chat(topic), refusal);
     if (chat?.isAttached) this.scope.context.log.info(`The bot is no longer in ${topic}.`);
     chat?.end();
     this.chats.delete(topic);
@@ -149,7 +165,7 @@ export class Chats {
       findSubscription(session, topic)
         .then((subscription) => {
           if (!isCurrent()) return;
-          if (!subscription || isBanned(subscription)) return this.remove(topic);
+          if (!subscription || isBanned(subscription)) return this.remove(topic, REMOVED);
           names.learn(topic, subscription);
           cursors.joined(topic);
           this.attachInBackground(this.add(topic));
@@ -175,7 +191,7 @@ export class Chats {
           if (!hasStatus(error, 403, 404) || chat.signal.aborted) throw error;
           // The chat with a deleted account stays in the list for good, and there is nothing to mend.
           context.log[error.status === 404 ? 'debug' : 'warn'](error.message);
-          this.remove(chat.topic);
+          this.remove(chat.topic, error.message);
         });
     void retryInBackground(context, chat.signal, `attach to ${chat.topic}`, attach).then(() =>
       this.attachingInBackground.delete(chat),

@@ -1,7 +1,7 @@
 import { messageOf } from '../../util/errors.js';
 import type { AdapterContext } from '../adapter.js';
 import type { Link } from '../link.js';
-import { Chats } from './chats.js';
+import { Chats, REMOVED } from './chats.js';
 import { Cursors } from './cursors.js';
 import type { Login } from './login.js';
 import { MessageReader } from './messages.js';
@@ -71,7 +71,7 @@ export class Connection {
         return void this.notifications.onInfo(frame as Frame<TinodeInfo>).catch(skipped);
       case 'ctrl': {
         const { code, topic, params } = frame.json as TinodeCtrl;
-        if (code === 205 && topic) this.chats.remove(topic);
+        if (code === 205 && topic) this.chats.remove(topic, REMOVED);
         if (params?.token) return;
       }
     }

@@ -1,6 +1,6 @@
 import { asArray, asRecord } from '../../util/json.js';
 import type { Inbound } from '../adapter.js';
-import type { Chats } from './chats.js';
+import { REMOVED, type Chats } from './chats.js';
 import { isChat, isGroup, isUser, messageId } from './ids.js';
 import type { TinodeInfo, TinodePres } from './protocol.js';
 import { retryInBackground } from './retry.js';
@@ -53,7 +53,7 @@ export class NotificationHandler {
         void this.chats.onMessageAnnounced(chatId, seq);
         break;
       case 'gone':
-        this.chats.remove(chatId);
+        this.chats.remove(chatId, REMOVED);
         break;
       case 'term':
         void retryInBackground(context, session.link.signal, `attach to ${chatId}`, () =>

@@ -51,6 +51,10 @@ export function groups(scope: Scope): GroupsApi {
       await rest.run(`${at(room.collection, room)}/Team.Join()`, undefined, AS_JSON);
       session.rooms?.join(room.jid);
     },
-    leave: async (group) => rest.run(`${await scope.groupPath(group)}/Team.Leave()`, undefined, AS_JSON),
+    async leave(group) {
+      const room = await findGroup(directory, group);
+      session.rooms?.leave(room.jid);
+      await rest.run(`${at(room.collection, room)}/Team.Leave()`, undefined, AS_JSON);
+    },
   };
 }
