@@ -1,5 +1,7 @@
+import { BLANK } from '../util/normal-form.js';
+
 /** Before a word, no invisible character has a meaning. */
-const BLANK = /[\s\p{Default_Ignorable_Code_Point}]/u;
+const BEFORE_WORD = new RegExp(BLANK, 'u');
 /** The invisible marks that phones put behind a word. Joiners and variation selectors there belong to its last character. */
 const MARK = /[\p{Bidi_Control}\u00ad\u200b\u2060]/u;
 
@@ -81,7 +83,7 @@ export class Words {
 
   private start(): number {
     let at = this.position;
-    while (BLANK.test(this.line.charAt(at)) && !this.mentionEnds.has(at)) at++;
+    while (BEFORE_WORD.test(this.line.charAt(at)) && !this.mentionEnds.has(at)) at++;
     return at;
   }
 

@@ -1,14 +1,11 @@
 // Finds the prefix and the command's name at the start of a message.
 import type { Inbound } from '../networks/adapter.js';
-import { isAscii, normalForm } from '../util/normal-form.js';
+import { isAscii, normalForm, withoutLeadingBlanks } from '../util/normal-form.js';
 
-const LEADING_BLANKS = /^[\s\p{Default_Ignorable_Code_Point}]*/u;
 /** A character with its accents, and the invisible marks that follow it. */
 const CHARACTER = /.[\p{M}\p{Default_Ignorable_Code_Point}]*/gsuy;
 /** Invisible marks may come between the prefix and the name, but a space may not. */
 const NAME = /^\p{Default_Ignorable_Code_Point}{0,100}(\S{1,100})(?=\s|$)/u;
-/** Decomposed, a prefix has at most this many characters for each of its own. */
-const MAX_EXPANSION = 3;
 
 export interface CommandLine {
   /** As typed, in lower case. */
@@ -25,8 +22,9 @@ export function parseCommandLine(
 ): CommandLine | undefined {
   let line = text.trimStart();
   let found = longestPrefix(line, prefixes);
-  if (!found && line.charCodeAt(0) > 0x7f) {
-    line = line.replace(LEADING_BLANKS, '');
+  // The prefix may itself begin with an invisible character, so those are taken off only for a second try.
+  if (!found && line.charCodeAt(0) > 0x7f && withoutLeadingBlanks(line) !== line) {
+    line = withoutLeadingBlanks(line);
     found = longestPrefix(line, prefixes);
   }
   if (!found && !addressed) return undefined;
@@ -52,12 +50,13 @@ function typedLength(line: string, prefix: string): number | undefined {
   if (head.toLowerCase() === prefix.toLowerCase()) return head.length;
   // Most lines end here, without being normalised.
   if (isAscii(head) && isAscii(prefix)) return undefined;
-  const wanted = normalForm(prefix);
-  let characters = 0;
+  // Decomposed, the start of a word is also the start of its text, even in Hangul.
+  const wanted = normalForm(prefix).normalize('NFD');
   for (const { index, 0: character } of line.matchAll(CHARACTER)) {
     const length = index + character.length;
-    if (normalForm(line.slice(0, length)) === wanted) return length;
-    if (++characters >= wanted.length * MAX_EXPANSION) break;
+    const typed = normalForm(line.slice(0, length)).normalize('NFD');
+    if (typed === wanted) return length;
+    if (!wanted.startsWith(typed)) break;
   }
   return undefined;
 }

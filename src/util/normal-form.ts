@@ -1,10 +1,22 @@
 // How typed text is compared. Keyboards and phones produce different characters for what looks the same.
 
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
+/** Normalising takes quadratic time in the marks on one letter. Unicode's stream-safe format allows 30, which no language needs. */
+const EXCESS_MARKS = /([\p{M}\p{Grapheme_Extend}]{30})[\p{M}\p{Grapheme_Extend}]+/gu;
+
+/** A pattern for one space or invisible mark. It needs the `u` flag. */
+export const BLANK = String.raw`[\s\p{Default_Ignorable_Code_Point}]`;
+
+const LEADING_BLANKS = new RegExp(`^${BLANK}+`, 'u');
+
+/** Like `trimStart`, but it also takes off the invisible marks that phones put in front of a word. */
+export const withoutLeadingBlanks = (text: string): string => text.replace(LEADING_BLANKS, '');
 
 export const isAscii = (text: string): boolean => !/[^\0-\x7f]/.test(text);
 
-export const withoutInvisible = (text: string): string => text.replace(INVISIBLE, '');
+/** The text without invisible characters and excess marks. Pass text through this before `normalize`. */
+export const withoutInvisible = (text: string): string =>
+  text.replace(INVISIBLE, '').replace(EXCESS_MARKS, '$1');
 
 /** The text without invisible marks, and with one spelling for each accent, width and ligature. Case is kept. */
 export const plainForm = (text: string): string =>
@@ -38,5 +50,7 @@ export function findTyped<T>(
     const wanted = form(typed);
     return items.find((item) => namesOf(item).some((name) => form(name) === wanted));
   };
-  return findBy(String) ?? findBy((text) => text.toLowerCase().normalize()) ?? findBy(normalForm);
+  return (
+    findBy(String) ?? findBy((text) => withoutInvisible(text).toLowerCase().normalize()) ?? findBy(normalForm)
+  );
 }

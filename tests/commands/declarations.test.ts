@@ -4,7 +4,12 @@ import type { ThreadSpec } from '../../src/protocol/thread-spec.js';
 
 const run = () => '';
 const read = (exports: Record<string, unknown>, settings = {}) =>
-  readExports(exports, { module: 'm', networks: ['fchat', 'tinode'], settings } as ThreadSpec);
+  readExports(exports, {
+    module: 'm',
+    networks: ['fchat', 'tinode'],
+    settings,
+    chatSettings: {},
+  } as ThreadSpec);
 const withCommand = (command: object) => ({ commands: { c: { run, ...command } } });
 
 test.each([

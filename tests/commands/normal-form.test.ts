@@ -74,6 +74,11 @@ test('marks are taken off words, quotes and names, but an emoji stays whole', ()
   expect(() => parse({ text: 'rest' }, ' \u200f ')).toThrow('<text> is missing.');
 });
 
+test('only the first 30 accents on a letter count, since sorting thousands would hold up the daemon', () => {
+  const heaped = `x${'\u0301\u200f'.repeat(5000)}${'\u0323\uff9e'.repeat(5000)}y`;
+  expect(normalForm(heaped)).toBe(`x${'\u0301'.repeat(30)}y`);
+});
+
 test('a mark hides no keyword, and an expression sees past marks and encodings', () => {
   expect(
     ['bad\u200bword', 'a\u200bbadword', 'ｂａｄｗｏｒｄ'].map((text) => keyword('badword')(said(text))),

@@ -31,6 +31,7 @@ test('on F-Chat, each save of the settings and the texts applies', async () => {
     return daemon.printed('The new settings apply.', ++saves);
   };
   expect(await inLobby('\u200f!count')).toBe('en 1');
+  expect(await inLobby(`\u200f${bot.server.credentials.bot_name}\u200e: roll 1d1`)).toContain('A die has');
   expect(await bot.ask('!remind 1 month pay the rent')).toContain('not "1 month".');
 
   await save({ language: 'de', prefix: '?', modules: { dice: { enabled: false } } });
@@ -90,7 +91,7 @@ test('on Tinode, where the case of an id counts, a group has its own settings', 
     return daemon.until(() => JSON.stringify(alice.messages(group)).includes(reply));
   };
   await expectReply(garden, '\u200f?COUNT', 'de 10');
-  await expectReply(chess, '!count', 'en 11');
+  await expectReply(chess, '\u200f@Lantern\u200e: count', 'en 11');
   await expectReply(garden, '?remind 1,2 Sekunden gießen', 'Erinnerung: gießen');
 });
 

@@ -2,6 +2,7 @@
 import type { ChatRef } from '../../api/chat.js';
 import type { TextRange } from '../../commands/words.js';
 import { asRecord, asString } from '../../util/json.js';
+import { BLANK } from '../../util/normal-form.js';
 import { escapeRegExp } from '../../util/regexp.js';
 import type { Inbound } from '../adapter.js';
 import { plainText, readBbcode } from './bbcode.js';
@@ -17,7 +18,10 @@ export class FrameReader {
     private readonly roster: Roster,
   ) {
     const name = escapeRegExp(botName);
-    this.leadingMention = new RegExp(String.raw`^(\s*@?)(${name})[:,]?\s*`, 'i');
+    this.leadingMention = new RegExp(
+      String.raw`^(${BLANK}*@?)(${name})(?:\p{Bidi_Control}*[:,\s])?\s*`,
+      'iu',
+    );
     this.mention = new RegExp(String.raw`(?<![\p{L}\p{N}_-])${name}(?![\p{L}\p{N}_-])`, 'iu');
   }
 

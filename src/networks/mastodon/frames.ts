@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import type { Attachment, Person } from '../../api/chat.js';
 import { asRecord, asString, parseJson } from '../../util/json.js';
+import { withoutLeadingBlanks } from '../../util/normal-form.js';
 import type { Inbound } from '../adapter.js';
 import { chatWith, narrower, readVisibility, type Addressing } from './addressing.js';
 import type { Mention } from './entities.js';
@@ -131,7 +132,8 @@ function statusFields(
   // In a reply, apps fill in everybody in the thread. Elsewhere, a mention after the bot's is part of what is said.
   const filledIn = parent !== '' && leading.at(-1)?.end !== parsed.text.length;
   const cut = own < 0 ? 0 : leading.at(filledIn ? -1 : own)!.end;
-  const text = cut > 0 ? parsed.text.slice(cut).replace(/^[,:]?\s+|^[,:]$/, '') : parsed.text;
+  const text =
+    cut > 0 ? parsed.text.slice(cut).replace(/^\p{Bidi_Control}*[,:]?\s+|^[,:]$/u, '') : parsed.text;
   const removed = parsed.text.length - text.length;
   return {
     kind,
@@ -154,7 +156,7 @@ function statusFields(
 
 function leadingMentions({ text, mentions }: ParsedHtml): ParsedHtml['mentions'] {
   const firstLater = mentions.findIndex(({ start }, index) =>
-    text.slice(mentions[index - 1]?.end, start).trim(),
+    withoutLeadingBlanks(text.slice(mentions[index - 1]?.end, start)),
   );
   return firstLater < 0 ? mentions : mentions.slice(0, firstLater);
 }

@@ -1,4 +1,5 @@
 // Turns incoming Markdown into plain text. In doubt it leaves text as typed, since `2*3*4` and `snake_case` are arguments too.
+import { withoutLeadingBlanks } from '../../util/normal-form.js';
 
 /** Many times Ryver's own limit. Reading marks and mentions in a longer text would hold up the daemon. */
 const MAX_PARSED_CHARS = 100_000;
@@ -39,8 +40,8 @@ export function readMentions(
   // A full stop or a dash after a name ends the sentence, unless more of a name follows.
   const mentions = [...text.slice(0, MAX_PARSED_CHARS).matchAll(/(?<![\w/])@(\w+(?:[.-]\w+){0,16})/g)];
   const first = mentions.find((match) => match[1]!.toLowerCase() === username.toLowerCase());
-  if (!first || text.slice(0, first.index).trim())
+  if (!first || withoutLeadingBlanks(text.slice(0, first.index)))
     return { text, mentioned: Boolean(first), addressed: false };
   const rest = text.slice(first.index + first[0].length);
-  return { text: rest.replace(/^[:,]?\s*/, ''), mentioned: true, addressed: true };
+  return { text: rest.replace(/^\p{Bidi_Control}*[:,]?\s*/u, ''), mentioned: true, addressed: true };
 }

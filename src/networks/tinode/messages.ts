@@ -1,5 +1,6 @@
 import { messageOf } from '../../util/errors.js';
 import { asArray, asRecord } from '../../util/json.js';
+import { withoutLeadingBlanks } from '../../util/normal-form.js';
 import { RecentMap } from '../../util/recent-map.js';
 import type { Inbound } from '../adapter.js';
 import { endpoint } from './credentials.js';
@@ -77,12 +78,15 @@ export class MessageReader {
 
   /** Where a mention of the bot that opens the text ends, or 0. Some apps leave a typed `@name` as plain text. */
   private leadingMentionLength({ text, mentions }: MessageContent): number {
-    const indent = text.length - text.trimStart().length;
+    const indent = text.length - withoutLeadingBlanks(text).length;
     const first = mentions.find(({ start, end }) => start <= indent && end > indent);
     if (first) return this.isBot(first.who) ? first.end : 0;
     for (const name of this.botNames()) {
       const end = indent + 1 + name.length;
-      if (text.slice(indent, end).toLowerCase() === `@${name}` && /^[\s,:]?$/.test(text.charAt(end)))
+      if (
+        text.slice(indent, end).toLowerCase() === `@${name}` &&
+        /^[\s,:\p{Bidi_Control}]?$/u.test(text.charAt(end))
+      )
         return end;
     }
     return 0;
@@ -103,7 +107,9 @@ function textAfter(
   addressEnd: number,
   content: MessageContent,
 ): Pick<Inbound, 'text' | 'fullText' | 'mentions'> {
-  const text = addressEnd ? content.text.slice(addressEnd).replace(/^[,:]?\s*/, '') : content.text;
+  const text = addressEnd
+    ? content.text.slice(addressEnd).replace(/^\p{Bidi_Control}*[,:]?\s*/u, '')
+    : content.text;
   const cut = content.text.length - text.length;
   const mentions: NonNullable<Inbound['mentions']> = [];
   for (const { who, start, end } of content.mentions) {

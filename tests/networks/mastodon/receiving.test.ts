@@ -54,6 +54,7 @@ test('takes off the mentions that only address the message', async () => {
     ['@bot @cy !roll', inThread, '!roll', true],
     ['@cy @bot help me', inThread, 'help me', false],
     ['@bot @cy', inThread, '@cy', true],
+    ['\u200f@bot\u200e roll', {}, 'roll', true],
     ['@bot@far.example hi, says @bot', {}, '@bot@far.example hi, says @bot', false],
   ] as const;
   for (const [typed, extra, text, addressed] of cases) {

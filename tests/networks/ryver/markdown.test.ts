@@ -79,6 +79,7 @@ test.each([
 
 test.each([
   ['@Bot: roll 6', { text: 'roll 6', mentioned: true, addressed: true }],
+  ['\u200f@Bot\u200e: roll', { text: 'roll', mentioned: true, addressed: true }],
   ['thanks @bot.', { text: 'thanks @bot.', mentioned: true, addressed: false }],
   ['@bot.two @bots a@bot @here', { text: '@bot.two @bots a@bot @here', mentioned: false, addressed: false }],
 ])('the mentions in %j', (text, expected) => {
