@@ -1,5 +1,5 @@
 import { watch, type FSWatcher } from 'chokidar';
-import { statSync } from 'node:fs';
+import { statSync, type Stats } from 'node:fs';
 import nodePath, { type PlatformPath } from 'node:path';
 import type { Logger } from '../logging/log.js';
 import { throttled } from '../logging/throttled.js';
@@ -31,7 +31,7 @@ export class Watcher {
     this.rescanTimer = setInterval(() => this.fire(), RESCAN_INTERVAL_MS);
   }
 
-  /** Adds files that lie outside the folder. */
+  /** Adds files or folders that lie outside the folder. */
   alsoWatch(files: string[]): void {
     const added = files.filter((file) => !segmentsIn(this.folder, file) && !this.extraFiles.includes(file));
     this.extraFiles.push(...added);
@@ -45,13 +45,14 @@ export class Watcher {
   }
 
   private open(): void {
-    this.folderInode = inodeOf(this.folder);
+    this.folderInode = statOf(this.folder)?.ino;
     this.watcher = watch([this.folder, ...this.extraFiles], {
       ignoreInitial: true,
       atomic: false,
       ignored: (path) => isIgnored(this.folder, path),
     })
       .on('all', () => this.debounce())
+      .on('raw', (_event, name) => this.watchNewFolder(name))
       // What changed while it was getting ready gave no event.
       .on('ready', () => this.debounce())
       .on('error', (error) => {
@@ -59,6 +60,14 @@ export class Watcher {
           `Cannot watch a file (${messageOf(error)}). Changes to it apply within ${RESCAN_INTERVAL_MS / 1000} s.`,
         );
       });
+  }
+
+  /** Chokidar misses a folder that is made after it was asked for, if another file beside it is missing too. */
+  private watchNewFolder(name: string): void {
+    const folder = this.extraFiles.find((path) => nodePath.basename(path) === name);
+    if (folder === undefined || !statOf(folder)?.isDirectory()) return;
+    this.watcher.add(folder);
+    this.debounce();
   }
 
   private debounce(): void {
@@ -70,7 +79,7 @@ export class Watcher {
 
   private fire(): void {
     this.firstEventAt = undefined;
-    if (inodeOf(this.folder) !== this.folderInode) {
+    if (statOf(this.folder)?.ino !== this.folderInode) {
       void this.watcher.close();
       this.open();
     }
@@ -91,9 +100,9 @@ function segmentsIn(folder: string, path: string, platform: PlatformPath = nodeP
   return segments[0] === '..' || platform.isAbsolute(relative) ? undefined : segments;
 }
 
-function inodeOf(folder: string): number | undefined {
+function statOf(folder: string): Stats | undefined {
   try {
-    return statSync(folder).ino;
+    return statSync(folder);
   } catch {
     return undefined;
   }
