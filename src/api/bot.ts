@@ -151,7 +151,7 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
    * The code of the language that is set for a chat. It is `msg.language` for a job or a route, which has no message.
    *
    * @example
-   * await bot.send(chat, new Date().toLocaleDateString(bot.languageIn(chat)));
+   * await bot.send(msg.chat, new Date().toLocaleDateString(bot.languageIn(msg.chat)));
    */
   languageIn(chat: Chat | undefined): string;
 

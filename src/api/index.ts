@@ -6,7 +6,7 @@ export type { ChatMessage, Delivery, Message, NetworkName, SendOptions, Sent } f
 export type { Attachment, Chat, Kind, Person, Target } from './chat.js';
 export type { Admin, AskOptions, Bot } from './bot.js';
 export type { Store, StoreOptions } from './store.js';
-export type { Help, Job, Jobs, Limits, Routes } from './exports.js';
+export type { Gate, Help, Job, Jobs, Limits, Routes } from './exports.js';
 
 export { all, any, not, when, type ChatPredicate, type Handler, type Predicate, type Rule } from './rules.js';
 export * from './predicates.js';

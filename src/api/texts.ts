@@ -25,7 +25,8 @@ export type Translation<English> = { readonly [Key in keyof English]?: Text } & 
  * What {@link translations} gives. It takes a message or a language code, a text's key, and values for its placeholders.
  *
  * @example
- * await bot.send(chat, texts(bot.languageIn(chat), 'apples', { count: 3 }));
+ * const texts = translations({ en: { apples: { one: 'One apple', other: '{count} apples' } } });
+ * await msg.reply(texts(msg, 'apples', { count: 3 }));
  */
 export type Texts<English> = <Key extends keyof English & string>(
   language: string | { readonly language: string },

@@ -7,15 +7,15 @@ import { packageRoot } from '../../src/util/package.js';
 const FOLDER = join(packageRoot, 'src/api');
 
 /** What an example may use without declaring it, besides the package's exports. */
-const SURROUNDINGS = `
+const DECLARATIONS = `
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 declare const bot: Bot, msg: ChatMessage, sent: Sent, id: string, city: string, votes: number, total: number;
 `;
 
 const TYPES =
-  'ArgOptions, Bot, ChatMessage, ChatPredicate, Command, Content, Handler, Help, Jobs, Kind, Limits, Message, ' +
-  'Piece, Predicate, Routes, Sent, Values';
+  'ArgOptions, Bot, ChatMessage, ChatPredicate, Command, Content, Gate, Handler, Help, Jobs, Kind, Limits, Message, ' +
+  'Piece, Predicate, Routes, Sent, Text, Values';
 
 /** One file for each example. Their names start with `_`, so they are compiled but are no modules. */
 export function readCommentExamples() {
@@ -30,7 +30,7 @@ export function readCommentExamples() {
         ? code
         : `async function example(messages: CBuffer<{ seq: number }>) {{ ${code}\n}}`;
       const line = text.slice(0, index).split('\n').length;
-      files.set(`modules/_api-line-${line}-of-${name}`, imports + SURROUNDINGS + body);
+      files.set(`modules/_api-line-${line}-of-${name}`, imports + DECLARATIONS + body);
     }
   }
   return files;

@@ -136,6 +136,7 @@ export class ThreadMessage {
     return batch.text.slice(batch.index[at - 1] ?? 0, batch.index[at + Field.rawEnd]);
   }
 
+  /** Modules store and forward this form, so a field that is newer than they are is left out while it has its default. */
   toJSON(): object {
     const { network, account, code, kind, id, time, text, fullText, sender, chat } = this;
     const { mentioned, claimed, blocked, attachments, replyTo, language, json } = this;
@@ -147,16 +148,16 @@ export class ThreadMessage {
       id,
       time,
       text,
-      fullText,
       sender,
       chat,
       mentioned,
       claimed,
-      blocked,
       attachments,
       replyTo,
-      language,
       json,
+      ...(fullText !== text && { fullText }),
+      ...(blocked && { blocked }),
+      ...(language !== 'en' && { language }),
     };
   }
 

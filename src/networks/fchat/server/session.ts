@@ -28,6 +28,8 @@ export class Session {
       this.stoppedAtPing = false;
       this.read();
     });
+    // Each waiting `synced` call listens to the socket, and any number may wait.
+    socket.setMaxListeners(0);
     socket.on('ping', (data) => this.read(data));
     socket.on('message', (data: Buffer, binary) => {
       if (binary || data.length < 3) this.drop();
