@@ -88,7 +88,7 @@ async function checkModules(
   accounts: string[] | undefined,
   env: Environment,
 ): Promise<string[]> {
-  const { modules, problems } = findModules(join(home, 'modules'));
+  const { modules, problems, warnings } = findModules(join(home, 'modules'));
   if (modules.size === 0) print('skip  modules: there are none; "bulkhead init" adds the bundled ones');
   const isOn = (name: string): boolean => moduleConfig(settings, name).enabled;
   const wanted = [...modules].filter(([name]) => isOn(name));
@@ -101,6 +101,8 @@ async function checkModules(
   for (const { name, fault } of trials) print(`${fault ? 'FAIL' : 'ok  '}  module ${name}`);
   for (const name of modules.keys())
     if (!isOn(name)) print(`skip  module ${name}: settings.json switches it off`);
+  printWarnings(warnings);
+  printWarnings(trials.flatMap((trial) => trial.warnings ?? []));
   return [
     ...problems,
     ...trials.flatMap(({ fault }) => fault ?? []),

@@ -22,6 +22,8 @@ export interface Trial {
   manifest?: Manifest;
   /** What is wrong with the module, with the file and line. */
   fault?: string;
+  /** Mistakes that do not stop it from loading. */
+  warnings?: string[];
 }
 
 interface TrialOptions {
@@ -64,9 +66,10 @@ export async function tryModules(
     const compiled = await compiler.compile(file);
     faults.sources = [...compiled.sources.keys()];
     if ('mistake' in compiled) return { name, fault: faults.error(compiled.mistake) };
-    const version = new TrialVersion(compiled.bundle, name, settings);
+    const warnings = compiled.warnings?.map((warning) => faults.error(warning));
+    const version = new TrialVersion(compiled, name, settings);
     const thread = await importVersion(name, version, context, faults);
-    if (thread.exitReason?.kind === 'stopped') return { name, manifest: thread.manifest };
+    if (thread.exitReason?.kind === 'stopped') return { name, manifest: thread.manifest, warnings };
     const fault = thread.fault ?? { message: 'It exits while it is being imported.' };
     const wasCutShort = version.isCutShort && fault.message.includes('"timeout"');
     const note = wasCutShort ? ` (A check waits ${MAX_IMPORT_SECONDS} s at most, whatever the limit.)` : '';

@@ -6,6 +6,8 @@ export interface ThreadSpec {
   module: string;
   /** The path of the compiled file. */
   bundle: string;
+  /** One of the module's packages may `import` from `bulkhead-bot`. */
+  packagesImportApi?: boolean;
   home: string;
   /** In seconds. */
   timeout: number;

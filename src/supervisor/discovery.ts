@@ -1,6 +1,7 @@
 import { readdirSync, statSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../util/errors.js';
+import { whyNoModule } from './near-modules.js';
 
 const EXTENSIONS = ['.ts', '.mts', '.js', '.mjs', '.cjs'];
 const MODULE_FILE = /^(.+)\.(ts|mts|js|mjs|cjs)$/;
@@ -11,6 +12,8 @@ export interface FoundModules {
   /** Name → entry file. */
   modules: Map<string, string>;
   problems: string[];
+  /** Files and folders that look like modules, and are none. */
+  warnings?: string[];
 }
 
 /** Returns `undefined` for a dangling link, or a file that has just gone. */
@@ -44,10 +47,14 @@ export function moduleAt(folder: string, entry: string): { name: string; file: s
 
 /** Throws if the folder exists but cannot be read. */
 export function findModules(folder: string): FoundModules {
-  const found: FoundModules = { modules: new Map(), problems: [] };
+  const found: Required<FoundModules> = { modules: new Map(), problems: [], warnings: [] };
   for (const entry of listFolder(folder)) {
-    const module = NOT_A_MODULE.test(entry) ? undefined : moduleAt(folder, entry);
-    if (!module) continue;
+    if (NOT_A_MODULE.test(entry)) continue;
+    const module = moduleAt(folder, entry);
+    if (!module) {
+      found.warnings.push(...whyNoModule(folder, entry, NOT_A_MODULE));
+      continue;
+    }
     const first = found.modules.get(module.name);
     if (first === undefined) found.modules.set(module.name, module.file);
     else found.problems.push(`${module.file} is ignored: ${first} has the same name. Rename or remove one.`);

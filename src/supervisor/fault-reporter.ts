@@ -7,6 +7,7 @@ import type { Fault } from '../protocol/fault.js';
 import { systemClock } from '../util/clock.js';
 import type { LogLevel } from '../util/log-levels.js';
 import { distFile } from '../util/package.js';
+import { decodeSource } from './source-text.js';
 
 /** A file that is still being written gets this long to be completed before its mistake is logged. */
 const SAVE_GRACE_MS = 1000;
@@ -90,7 +91,7 @@ export class FaultReporter {
 
 function lineOf(file: string, line: number): string | undefined {
   try {
-    return readFileSync(file, 'utf8').split('\n', line)[line - 1]?.trim().slice(0, 200);
+    return decodeSource(readFileSync(file)).text.split('\n', line)[line - 1]?.trim().slice(0, 200);
   } catch {
     return undefined;
   }

@@ -277,13 +277,14 @@ export class ModuleThread implements HostedThread {
 
 function specFor(
   module: string,
-  { bundle, config, isSuspect }: Version,
+  { bundle, packagesImportApi, config, isSuspect }: Version,
   home: string,
   chats: ThreadChats,
 ): ThreadSpec {
   return {
     module,
     bundle,
+    packagesImportApi,
     home,
     suspect: isSuspect,
     timeout: config.timeout,

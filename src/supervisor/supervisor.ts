@@ -145,7 +145,9 @@ export class Supervisor {
     }
     for (const problem of found.problems ?? [])
       if (!this.problems.has(problem)) this.options.log.error(problem);
-    this.problems = new Set(found.problems);
+    for (const warning of found.warnings ?? [])
+      if (!this.problems.has(warning)) this.options.log.warn(warning);
+    this.problems = new Set([...(found.problems ?? []), ...(found.warnings ?? [])]);
     return found.modules;
   }
 
@@ -208,8 +210,9 @@ export class Supervisor {
       if (retrying && 'mistake' in retrying && isDeepStrictEqual(retrying.mistake, compiled.mistake)) return;
       throw module.refuse(compiled.mistake, options);
     }
+    for (const warning of compiled.warnings ?? []) module.faults.write('warn', warning);
     // A save seldom changes the module's limits, so guessing the last ones spares a second import.
-    entry.version = new Version(compiled.bundle, module.name, settings, entry.version?.limits);
+    entry.version = new Version(compiled, module.name, settings, entry.version?.limits);
     const started = module.load(entry.version, options);
     this.removeUnusedBundles(entry);
     await started;

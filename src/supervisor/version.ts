@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Limits } from '../api/exports.js';
 import { moduleConfig } from '../config/defaults.js';
 import type { ModuleConfig, Settings } from '../config/types.js';
+import type { Bundle } from './compiler.js';
 
 /** A module's configuration. The limits that it declares win over `module_defaults`, and `modules.NAME` over them. */
 export function configFor(settings: Settings, module: string, limits: Limits = {}): ModuleConfig {
@@ -9,23 +10,25 @@ export function configFor(settings: Settings, module: string, limits: Limits = {
 }
 
 /** A compiled module, with the settings that it runs under and what its threads have shown about it. */
-export class Version {
+export class Version implements Bundle {
+  readonly bundle: string;
+  readonly packagesImportApi?: boolean;
   /** A shared host died, and this version may have been the cause. */
   isSuspect = false;
   /** It loads a native add-on that works only once in a process. */
   hasSingleUseAddOn = false;
   private limitsAreKnown = false;
 
-  /**
-   * @param bundle The path of the compiled file.
-   * @param limits A guess at its `limits` export, which is known only after an import.
-   */
+  /** @param limits A guess at its `limits` export, which is known only after an import. */
   constructor(
-    readonly bundle: string,
+    compiled: Bundle,
     private readonly module: string,
     private readonly settings: Settings,
     public limits: Limits = {},
-  ) {}
+  ) {
+    this.bundle = compiled.bundle;
+    this.packagesImportApi = compiled.packagesImportApi;
+  }
 
   get config(): ModuleConfig {
     return configFor(this.settings, this.module, this.limits);

@@ -6,6 +6,7 @@ import { threadId } from 'node:worker_threads';
 import { Counter } from '../../protocol/thread-health.js';
 import type { ToThread } from '../../protocol/thread-messages.js';
 import type { ThreadData } from '../../protocol/thread-spec.js';
+import { resolveApiForImport, resolveApiForRequire } from './api-resolution.js';
 import { chats } from './chats.js';
 import { createParts, type ThreadParts } from './parts.js';
 import { guardProcess } from './process-guards.js';
@@ -16,6 +17,8 @@ import { Watchdog } from './watchdog.js';
 /** Piscina runs this as the thread's only task, which never ends by itself. */
 export default async function runModule(data: ThreadData): Promise<void> {
   Atomics.store(data.counters, Counter.threadId, threadId);
+  resolveApiForRequire();
+  if (data.spec.packagesImportApi) resolveApiForImport();
   trackPrograms(data.port);
   chats.update(data.spec.chats);
   const parts = createParts(data);
