@@ -12,7 +12,7 @@ import { Connection } from './connection.js';
 import { endpointOf, type Credentials } from './credentials.js';
 import { Features } from './features.js';
 import type { ReplyContext } from './frames.js';
-import { checkRoom, isMask, nickIn } from './ids.js';
+import { accountIn, checkRoom, idOf, isMask, isNick, nickIn } from './ids.js';
 import { Login } from './login.js';
 import { Membership } from './membership.js';
 import { Session, type AccountParts } from './session.js';
@@ -90,6 +90,14 @@ export class IrcAdapter implements Adapter {
 
   fold(id: string): string {
     return this.parts.features.fold(id);
+  }
+
+  findPeople(text: string): { id: string; name?: string }[] {
+    const nick = nickIn(text);
+    if (nick !== undefined) return isNick(nick) ? [{ id: text }] : [];
+    const holder = this.session?.roster.users.withNick(text);
+    if (holder) return [{ id: idOf(holder), name: holder.nick }];
+    return accountIn(text) ? [{ id: text }] : [];
   }
 
   isAdmin(userId: string, admins: readonly string[]): boolean {

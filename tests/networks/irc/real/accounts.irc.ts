@@ -99,3 +99,21 @@ test("private reminders outlast a restart, and find the account's present nick a
   for (const stranger of strangers) expect(await ask(stranger, 'Bot', '!echo end')).toEqual(['end']);
   expect(strangers.flatMap((stranger) => stranger.heardFrom('Bot'))).toEqual(['end', 'end', 'end']);
 });
+
+test('!ignore takes a nick, and holds an account through a change of nick', async () => {
+  const { server, ada, login } = await startWithAccounts();
+  startBot(botHome({ ...login, ...QUICK, admins: ['Ada'] }));
+  await ada.sees(BOT_JOINS);
+  const member = await (await arrive(server.freePort, 'Bo')).register();
+  await member.send('NICK Bo2');
+  // The guest has not spoken, so only the room's list of members knows the nick.
+  const guest = await arrive(server.freePort, 'Cy');
+  for (const nick of ['bo2', 'cy']) await ask(ada, '#tea', `!ignore ${nick}`);
+  await member.send('NICK Bo3', 'PRIVMSG #tea :!echo member');
+  await guest.send('PRIVMSG #tea :!echo guest');
+  expect(await ask(ada, '#tea', '!echo end')).toEqual(['end']);
+  expect(ada.heardFrom('Bot').slice(2)).toEqual(['end']);
+
+  await ask(ada, '#tea', '!unignore Cy');
+  expect(await ask(guest, '#tea', '!whoami')).toEqual([expect.stringContaining('~Cy')]);
+});
