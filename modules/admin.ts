@@ -1,4 +1,4 @@
-// Runs the daemon from chat, for the accounts' admins.
+// Runs the daemon from chat, for the accounts' admins. Only `whoami` is for everyone.
 import {
   command,
   formatDuration,
@@ -8,6 +8,7 @@ import {
   type Bot,
   type ChatMessage,
   type Command,
+  type IgnoredPerson,
   type ModuleStatus,
 } from 'bulkhead-bot';
 
@@ -28,6 +29,19 @@ export const texts = translations(
     'reason.private': 'Try it in a direct chat to see why.',
     'reason.typo': 'There is no module "{module}". Did you mean {meant}?',
     'reason.unknown': 'There is no module "{module}". There are: {modules}.',
+    whoami: 'Your id is {id}',
+    'ignore.done': 'Ignoring {who}.',
+    'ignore.timed': 'Ignoring {who} for {time}.',
+    'ignore.unseen': 'I have not seen that id, so check its spelling.',
+    'ignore.unknown': 'I know nobody called "{who}". Mention them, or give their id.',
+    'ignore.ambiguous': 'Several people are called "{who}". Mention the one you mean, or give their id.',
+    'ignore.admin': 'Admins cannot be ignored.',
+    'ignore.failed': 'Could not change the ignore list. {reason}',
+    'unignore.done': 'No longer ignoring {who}.',
+    'unignore.unknown': 'I am not ignoring {who}.',
+    'ignored.list': 'Ignored: {people}',
+    'ignored.timed': '{who} for another {time}',
+    'ignored.none': 'I am ignoring nobody.',
     'state.connecting': 'connecting',
     'state.connected': 'connected',
     'state.waiting': 'waiting',
@@ -56,6 +70,19 @@ export const texts = translations(
       'reason.private': 'Den Grund erfährst du, wenn du es im privaten Chat versuchst.',
       'reason.typo': 'Es gibt kein Modul „{module}“. Meintest du {meant}?',
       'reason.unknown': 'Es gibt kein Modul „{module}“. Es gibt: {modules}.',
+      whoami: 'Deine ID ist {id}',
+      'ignore.done': 'Ich ignoriere {who}.',
+      'ignore.timed': 'Ich ignoriere {who} für {time}.',
+      'ignore.unseen': 'Diese ID habe ich noch nicht gesehen. Prüfe die Schreibweise.',
+      'ignore.unknown': 'Ich kenne niemanden namens „{who}“. Erwähne die Person, oder gib ihre ID an.',
+      'ignore.ambiguous': 'Mehrere heißen „{who}“. Erwähne die Person, die du meinst, oder gib ihre ID an.',
+      'ignore.admin': 'Admins lassen sich nicht ignorieren.',
+      'ignore.failed': 'Die Liste der Ignorierten ließ sich nicht ändern. {reason}',
+      'unignore.done': 'Ich ignoriere {who} nicht mehr.',
+      'unignore.unknown': 'Ich ignoriere {who} nicht.',
+      'ignored.list': 'Ignoriert: {people}',
+      'ignored.timed': '{who} noch {time}',
+      'ignored.none': 'Ich ignoriere niemanden.',
       'state.connecting': 'verbindet sich',
       'state.connected': 'verbunden',
       'state.waiting': 'wartet',
@@ -72,6 +99,11 @@ export const texts = translations(
       '!disable': 'Hält ein Modul an, bis es wieder eingeschaltet wird',
       '!reload': 'Lädt ein Modul neu',
       '!flush': 'Verwirft, was noch gesendet werden soll, von einem Modul oder von allen',
+      '!ignore': 'Ignoriert jemanden, für immer oder eine Zeit lang',
+      '!ignore <duration>': 'Mit Einheit, zum Beispiel 10m oder 2 Tage',
+      '!unignore': 'Hört jemandem wieder zu',
+      '!ignored': 'Zeigt, wer ignoriert wird',
+      '!whoami': 'Nennt deine ID',
     },
   },
 );
@@ -127,6 +159,25 @@ function manage(action: 'enable' | 'disable' | 'reload', description: string): C
   });
 }
 
+/** The id is shown too, since anyone can choose a name. */
+const nameOf = ({ id, name = id }: IgnoredPerson): string => (name === id ? id : `${name} (${id})`);
+
+function refusalFor(error: Error & { code?: string }, who: string, msg: ChatMessage): string {
+  if (error.code === 'unknown' || error.code === 'ambiguous')
+    return texts(msg, `ignore.${error.code}`, { who });
+  if (error.code === 'admin') return texts(msg, 'ignore.admin');
+  return texts(msg, 'ignore.failed', { reason: reasonFor(error, msg) });
+}
+
+function ignoredEntry(person: IgnoredPerson, msg: ChatMessage): string {
+  if (person.until === undefined) return nameOf(person);
+  const seconds = Math.max(1, Math.round((Date.parse(person.until) - Date.now()) / 1000));
+  return texts(msg, 'ignored.timed', {
+    who: nameOf(person),
+    time: formatDuration(seconds, 'short', msg.language),
+  });
+}
+
 export const commands = {
   modules: command({
     description: 'List the modules and their state',
@@ -156,5 +207,54 @@ export const commands = {
       const count = await bot.admin.flush(module && (await moduleNamed(module, bot)));
       return texts(msg, 'flushed', { count });
     },
+  }),
+  ignore: command({
+    description: 'Ignore somebody, for good or for a while',
+    role: 'admin',
+    args: {
+      who: { type: 'user', spaces: true, max: 300 },
+      duration: {
+        type: 'duration',
+        optional: true,
+        min: 1,
+        description: 'With a unit, such as 10m or 2 days',
+      },
+    },
+    async run({ who, duration }, msg, bot) {
+      try {
+        const person = await bot.admin.ignore(who, duration);
+        const time = duration && formatDuration(duration, 'short', msg.language);
+        const done = time
+          ? texts(msg, 'ignore.timed', { who: nameOf(person), time })
+          : texts(msg, 'ignore.done', { who: nameOf(person) });
+        return bot.quoteCommands(person.name === undefined ? `${done} ${texts(msg, 'ignore.unseen')}` : done);
+      } catch (error) {
+        return refusalFor(error as Error, who, msg);
+      }
+    },
+  }),
+  unignore: command({
+    description: 'Listen to somebody again',
+    role: 'admin',
+    args: { who: { type: 'user', max: 300 } },
+    run: ({ who }, msg, bot) =>
+      bot.admin.unignore(who).then(
+        (wasIgnored) =>
+          bot.quoteCommands(texts(msg, wasIgnored ? 'unignore.done' : 'unignore.unknown', { who })),
+        (error: Error) => refusalFor(error, who, msg),
+      ),
+  }),
+  ignored: command({
+    description: 'List who is ignored',
+    role: 'admin',
+    async run(_args, msg, bot) {
+      // All are on one line, since some networks send each line as a message of its own.
+      const people = (await bot.admin.ignored()).map((person) => ignoredEntry(person, msg)).join('; ');
+      return people ? bot.quoteCommands(texts(msg, 'ignored.list', { people })) : texts(msg, 'ignored.none');
+    },
+  }),
+  whoami: command({
+    description: 'Show your id',
+    run: (_args, msg) => texts(msg, 'whoami', { id: msg.sender.id }),
   }),
 };

@@ -31,7 +31,9 @@ function roll(input: string, language: string): Content {
   const formula = normalForm(input)
     .trim()
     .replace(/−/g, '-')
-    .replace(/\s*([+-])\s*/g, '$1');
+    // An error repeats the formula, and after a line break another bot could take it for a command.
+    .replace(/[\s\x85]+/g, ' ')
+    .replace(/ ?([+-]) ?/g, '$1');
   // A number by itself is one die with that many sides.
   const terms = (/^\d+$/.test(formula) ? `d${formula}` : formula).split(/(?=[+-])/);
   const values: number[] = [];

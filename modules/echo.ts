@@ -7,6 +7,7 @@ export const commands = {
   echo: command({
     description: 'Say it back',
     args: { text: 'rest' },
-    run: ({ text }) => text,
+    // Without this, anyone could have the bot give another bot an order.
+    run: ({ text }, _msg, bot) => bot.quoteCommands(text),
   }),
 };

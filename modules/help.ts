@@ -47,7 +47,7 @@ export const commands = {
       const wanted = normalForm(name).trim();
       const entry =
         entries.find((each) => normalForm(each.name) === wanted) ?? find(entries, wanted.split(/\s+/));
-      return entry ? details(entry, msg.language) : texts(msg, 'unknown', { name });
+      return entry ? details(entry, msg.language) : bot.quoteCommands(texts(msg, 'unknown', { name }));
     },
   }),
 };

@@ -25,6 +25,7 @@ export const texts = translations(
     set: 'I will remind you in {time}.',
     too_many: 'You already have {count} reminders. Cancel one first.',
     entry: '{number}. In {time}: {text}',
+    waiting: '{number}. Due, and waiting for you: {text}',
     none: 'You have no reminders here.',
     unknown: 'You have no reminder {number} here.',
     cancelled: 'Cancelled: {text}',
@@ -35,6 +36,7 @@ export const texts = translations(
       set: 'Gemerkt. Noch {time} bis zur Erinnerung.',
       too_many: 'Du hast schon {count} Erinnerungen. Lösche zuerst eine.',
       entry: '{number}. Noch {time}: {text}',
+      waiting: '{number}. Fällig, wartet auf dich: {text}',
       none: 'Du hast hier keine Erinnerungen.',
       unknown: 'Du hast hier keine Erinnerung {number}.',
       cancelled: 'Gelöscht: {text}',
@@ -61,12 +63,29 @@ const timeLeft = (seconds: number, { language }: ChatMessage): string =>
 
 const keyPrefixOf = ({ account, sender }: ChatMessage): string => `${JSON.stringify([account, sender.id])}:`;
 
+/** A reminder as its owner sees it. It has no `key` once it has left the store, to wait for them in the outbox. */
+interface Entry {
+  id: string;
+  key?: string;
+  due: number;
+  text: string;
+  chatId: string;
+}
+
+async function remindersOf(msg: ChatMessage, bot: Bot): Promise<Entry[]> {
+  const stored = await bot.store.list<Reminder>(keyPrefixOf(msg));
+  const waiting = await bot.waitingFor(msg.sender);
+  return [
+    ...stored.map(({ key, value }) => ({ ...value, key, chatId: value.chat.id })),
+    ...waiting.flatMap(({ id, note }) => (note ? { ...(JSON.parse(note) as Entry), id } : [])),
+  ];
+}
+
 /** The sender's reminders, soonest first. A room shows only those set there, since the others may be private. */
-async function visibleTo(msg: ChatMessage, bot: Bot): Promise<{ key: string; value: Reminder }[]> {
-  const all = await bot.store.list<Reminder>(keyPrefixOf(msg));
-  return all
-    .filter(({ value }) => msg.chat.direct || value.chat.id === msg.chat.id)
-    .sort((a, b) => a.value.due - b.value.due);
+async function visibleTo(msg: ChatMessage, bot: Bot): Promise<Entry[]> {
+  return (await remindersOf(msg, bot))
+    .filter(({ chatId }) => msg.chat.direct || chatId === msg.chat.id)
+    .sort((a, b) => a.due - b.due);
 }
 
 async function scheduleAndStore(
@@ -93,7 +112,7 @@ export const commands = {
       text: { type: 'rest', max: 400 },
     },
     async run({ when, text }, msg, bot) {
-      if ((await bot.store.list(keyPrefixOf(msg))).length >= MAX_PER_PERSON) {
+      if ((await remindersOf(msg, bot)).length >= MAX_PER_PERSON) {
         return texts(msg, 'too_many', { count: MAX_PER_PERSON });
       }
       const due = Date.now() + when * 1000;
@@ -109,14 +128,16 @@ export const commands = {
       list: command({
         description: 'List your reminders',
         async run(_args, msg, bot) {
-          const lines = (await visibleTo(msg, bot)).map(({ value }, index) =>
-            texts(msg, 'entry', {
-              number: index + 1,
-              time: timeLeft((value.due - Date.now()) / 1000, msg),
-              text: value.text,
-            }),
+          const lines = (await visibleTo(msg, bot)).map(({ key, due, text }, index) =>
+            key === undefined
+              ? texts(msg, 'waiting', { number: index + 1, text })
+              : texts(msg, 'entry', {
+                  number: index + 1,
+                  time: timeLeft((due - Date.now()) / 1000, msg),
+                  text,
+                }),
           );
-          return lines.join('\n') || texts(msg, 'none');
+          return bot.quoteCommands(lines.join('\n') || texts(msg, 'none'));
         },
       }),
       cancel: command({
@@ -125,9 +146,9 @@ export const commands = {
         async run({ number }, msg, bot) {
           const entry = (await visibleTo(msg, bot))[number - 1];
           if (!entry) return texts(msg, 'unknown', { number });
-          await bot.cancel(entry.value.id);
-          await bot.store.delete(entry.key);
-          return texts(msg, 'cancelled', { text: entry.value.text });
+          await bot.cancel(entry.id);
+          if (entry.key !== undefined) await bot.store.delete(entry.key);
+          return bot.quoteCommands(texts(msg, 'cancelled', { text: entry.text }));
         },
       }),
     },
@@ -139,17 +160,18 @@ export const jobs: Jobs = {
     async run(key: string, bot) {
       const reminder = await bot.store.get<Reminder>(key);
       if (!reminder) return;
-      const { chat, person, text } = reminder;
-      const line = texts(bot.languageIn(chat), 'reminder', { text });
+      const { chat, person, text, due } = reminder;
+      const line = await bot.quoteCommands(texts(bot.languageIn(chat), 'reminder', { text }));
       try {
         // The outbox is on disk, so from here it keeps the reminder for as long as the person or the network is away.
         await bot.send(chat, rich`${!chat.direct && [mentionOf(person), ' ']}${line}`, {
           waitFor: person,
           expires: Infinity,
+          note: JSON.stringify({ due, text, chatId: chat.id }),
         });
       } catch (error) {
         // After a long downtime, more may be due than the outbox takes at once.
-        if (Date.now() - reminder.due < MAX_RETRY_TIME_S * 1000) {
+        if (Date.now() - due < MAX_RETRY_TIME_S * 1000) {
           return scheduleAndStore(bot, key, reminder, Date.now() + RETRY_DELAY_S * 1000);
         }
         bot.log.warn('Gave up on a reminder:', (error as Error).message);

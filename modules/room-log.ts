@@ -59,9 +59,10 @@ function prune(folder: string, maxFiles: number): void {
   for (const { name } of files.slice(maxFiles - 1)) rmSync(join(folder, name));
 }
 
-export const on = ['message'];
+/** What a gate, the ignore list or a guard has stopped is kept too, as evidence for moderators. */
+export const on = ['message', 'blocked'];
 
-export const predicate = (msg: Message): boolean => msg.chat?.direct === false;
+export const predicate = (msg: Message): boolean => msg.kind === 'message' && !msg.chat.direct;
 
 export function handler(msg: ChatMessage, bot: Bot<typeof settings>): void {
   const folder = join(bot.home, 'logs', 'chat');
@@ -74,7 +75,8 @@ export function handler(msg: ChatMessage, bot: Bot<typeof settings>): void {
   const { id, name } = msg.sender;
   // The id comes first, since anyone can choose a name.
   const who = name === id ? id : `${id} "${name.replace(/[">]/g, "'")}"`;
-  appendFileSync(path, `${msg.time.toISOString()} <${oneLine(who)}> ${oneLine(msg.fullText)}\n`, {
+  const mark = msg.blocked ? '[blocked] ' : '';
+  appendFileSync(path, `${msg.time.toISOString()} ${mark}<${oneLine(who)}> ${oneLine(msg.fullText)}\n`, {
     mode: 0o600,
   });
 }

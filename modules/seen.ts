@@ -71,10 +71,12 @@ export const commands = {
         (await bot.store.get<Sighting>(keyOf(msg.account, 'name', normalForm(who)))) ??
         // Release 0.1 stored names in lower case, and not in their normal form.
         (await bot.store.get<Sighting>(keyOf(msg.account, 'name', who)));
-      if (!sighting) return texts(msg, 'never', { name: who });
+      if (!sighting) return bot.quoteCommands(texts(msg, 'never', { name: who }));
       // Another room may be private, so it is not named.
       const key = sighting.chat === msg.chat.id ? 'here' : 'elsewhere';
-      return texts(msg, key, { name: sighting.name, ago: ago(sighting.time, msg.language) });
+      return bot.quoteCommands(
+        texts(msg, key, { name: sighting.name, ago: ago(sighting.time, msg.language) }),
+      );
     },
   }),
 };

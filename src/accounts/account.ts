@@ -201,8 +201,8 @@ export class Account {
     if (!message.waitFor || !this.adapter.isPresent) {
       return this.outbox.post({ ...message, orderingKey, waitFor: undefined });
     }
-    const { user, room } = message.waitFor;
-    const waitFor = { user: this.fold(user), room: room && this.fold(room) };
+    const { user, room, note } = message.waitFor;
+    const waitFor = { user: this.fold(user), room: room && this.fold(room), note };
     // With an ordering key of its own, the message holds up nothing else in that chat.
     return this.outbox.post({ ...message, orderingKey: `${orderingKey} (for ${waitFor.user})`, waitFor });
   }

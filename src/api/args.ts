@@ -35,6 +35,8 @@ export interface ArgOptions {
   /** Bounds on a number or duration, or on the length of a text or list. */
   readonly min?: number;
   readonly max?: number;
+  /** A `user` that a `duration` follows may hold spaces without quotes. The duration then needs a unit. */
+  readonly spaces?: boolean;
   readonly choices?: readonly string[];
   readonly description?: string;
 }

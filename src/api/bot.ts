@@ -1,6 +1,6 @@
 import type { Catalog } from '../networks/catalog.js';
 import type { Args, Values } from './args.js';
-import type { Chat, IgnoredPerson, Target } from './chat.js';
+import type { Chat, IgnoredPerson, Person, Target } from './chat.js';
 import type { CommandInfo } from './command-info.js';
 import type { ChatMessage, Message, NetworkName, SendOptions, Sent } from './message.js';
 import type { Content } from './rich.js';
@@ -98,12 +98,28 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
   schedule(job: string, when: Date, data?: unknown): Promise<string>;
 
   /**
-   * Cancels a run that `schedule` arranged, and says whether it was still to come.
+   * Cancels a run that `schedule` arranged or a message that `waitingFor` listed, and says whether it was still to come.
    *
    * @example
    * await bot.cancel(id);
    */
   cancel(id: string): Promise<boolean>;
+
+  /**
+   * The module's messages that the send option `waitFor` holds for that person, each with the `note` that it was given.
+   *
+   * @example
+   * for (const { id } of await bot.waitingFor(msg.sender)) await bot.cancel(id);
+   */
+  waitingFor(person: Pick<Person, 'id'> | string): Promise<{ id: string; note?: string }[]>;
+
+  /**
+   * Puts quotation marks around whatever another bot could take for a command. Use it on a stranger's text.
+   *
+   * @example
+   * await msg.reply(await bot.quoteCommands(msg.text));
+   */
+  quoteCommands(text: string): Promise<string>;
 
   /**
    * Up to `count` of the latest things that people said in a chat since the daemon started, oldest first.
@@ -243,7 +259,8 @@ export interface Admin {
    */
   reload(module: string): Promise<void>;
   /**
-   * Drops what one module, or every module, has waiting in the outbox. Gives the number of parts.
+   * Drops what one module, or every module, has waiting in the outbox. Gives the number of parts. Messages that wait
+   * for a person are dropped only if their module is named.
    *
    * @example
    * const dropped = await bot.admin.flush('dice');

@@ -3,7 +3,7 @@ export { command, type Command, type Role, type Where } from './commands.js';
 export type { CommandInfo } from './command-info.js';
 export type { ArgOptions, Args, ArgType, Values } from './args.js';
 export type { ChatMessage, Delivery, Message, NetworkName, SendOptions, Sent } from './message.js';
-export type { Attachment, Chat, Kind, Person, Target } from './chat.js';
+export type { Attachment, Chat, IgnoredPerson, Kind, Person, Target } from './chat.js';
 export type { Admin, AskOptions, Bot } from './bot.js';
 export type { Store, StoreOptions } from './store.js';
 export type { Gate, Help, Job, Jobs, Limits, Routes } from './exports.js';

@@ -21,6 +21,8 @@ export type SendOptions = {
    * bot.send(msg.chat, 'Your tea is ready', { waitFor: msg.sender, expires: 86_400 });
    */
   waitFor?: Pick<Person, 'id'> | string;
+  /** With `waitFor`: up to 4,000 characters that are not sent, by which you know the message in `bot.waitingFor`. */
+  note?: string;
 } & { [Name in NetworkName]?: Catalog[Name]['sendOptions'] };
 
 /**

@@ -25,7 +25,7 @@ export type Translation<English> = { readonly [Key in keyof English]?: Text } & 
  * What {@link translations} gives. It takes a message or a language code, a text's key, and values for its placeholders.
  *
  * @example
- * const texts = translations({ en: { apples: { one: 'One apple', other: '{count} apples' } } });
+ * const texts = translations({ apples: { one: 'One apple', other: '{count} apples' } });
  * await msg.reply(texts(msg, 'apples', { count: 3 }));
  */
 export type Texts<English> = <Key extends keyof English & string>(

@@ -24,6 +24,7 @@ import { NetworkCalls } from './network-calls.js';
 import { OpenQuestions, type IsOnIn } from './open-questions.js';
 
 const MAX_TYPING_INDICATORS = 100;
+const MAX_QUOTED_CHARS = 1_000_000;
 
 /** The parts of the daemon that modules can reach. */
 export interface Services {
@@ -155,6 +156,11 @@ export class CallHandler {
     },
     commands: ({ account, sender, chat }) =>
       this.services.router.commands.list(this.accounts.named(account), sender?.id, chat),
+    quoteCommands: (text) => {
+      if (typeof text !== 'string' || text.length > MAX_QUOTED_CHARS)
+        throw new RefusedError(`quoteCommands takes a string of at most ${MAX_QUOTED_CHARS} characters.`);
+      return this.services.router.commands.quote(text, this.services.accounts);
+    },
 
     storeGet: (key) => this.services.store.get(this.owner.module, key),
     storeSet: (key, value, expires) => this.services.store.set(this.owner.module, key, value, expires),
@@ -174,7 +180,11 @@ export class CallHandler {
       if (Number.isNaN(due)) throw new RefusedError('The time for a job must be a valid Date.');
       return this.services.scheduler.schedule(this.owner.module, job, due, data);
     },
-    cancel: (id) => typeof id === 'string' && this.services.scheduler.cancel(this.owner.module, id),
+    cancel: (id) =>
+      typeof id === 'string' &&
+      (this.services.scheduler.cancel(this.owner.module, id) ||
+        this.services.accounts.some(({ outbox }) => outbox.withdraw(this.owner.module, id))),
+    waitingFor: (scope, person) => this.messaging.waitingFor(scope, person),
 
     network: (scope, network, path, args, resultId) =>
       this.sendLater(resultId, this.networks.call(this.accounts.forScope(scope, network), path, args)),

@@ -10,6 +10,8 @@ import { RefusedError } from '../util/errors.js';
 import { asRecord } from '../util/json.js';
 import type { AccountResolver } from './account-resolver.js';
 
+const MAX_NOTE_CHARS = 4000;
+
 export interface Posted {
   placement: Placement;
   delivery: Promise<Receipt[]>;
@@ -66,6 +68,11 @@ export class Messaging {
     else if (withoutButtons) message.spans.push({ text: withoutButtons });
     const relation = { cause: origin, addressees: [placement.orderingKey], parent: origin.id };
     return this.post(account, placement, account.adapter.compose(message), relation);
+  }
+
+  waitingFor(scope: Scope, person: unknown): { id: string; note?: string }[] {
+    const account = this.accounts.forScope(scope);
+    return account.outbox.waitingFor(this.module, account.fold(idOf(person, 'waitingFor')));
   }
 
   private sendTo(scope: Scope, { target: given, content, options }: Draft & { type: 'send' }): Posted {
@@ -132,13 +139,18 @@ export class Messaging {
 
 /** Reads the send option `waitFor`. In a private chat, the one to wait for can only be the recipient. */
 function waitForIn({ options, target }: Placement): WaitFor | undefined {
-  const { waitFor } = asRecord(options);
+  const { waitFor, note } = asRecord(options);
   if (waitFor === undefined) return undefined;
-  const id = typeof waitFor === 'string' ? waitFor : asRecord(waitFor).id;
-  if (typeof id !== 'string' || id === '') {
-    throw new RefusedError('"waitFor" must be a person, such as msg.sender, or their id.');
-  }
+  const id = idOf(waitFor, 'waitFor');
+  if (note !== undefined && (typeof note !== 'string' || note.length > MAX_NOTE_CHARS))
+    throw new RefusedError(`"note" must be a string of at most ${MAX_NOTE_CHARS} characters.`);
   const to = target as Outgoing['target'];
-  if ('chat' in to) return to.chat.direct ? { user: to.chat.id } : { user: id, room: to.chat.id };
-  return 'room' in to ? { user: id, room: to.room } : { user: to.user };
+  if ('chat' in to) return to.chat.direct ? { user: to.chat.id, note } : { user: id, room: to.chat.id, note };
+  return 'room' in to ? { user: id, room: to.room, note } : { user: to.user, note };
+}
+
+function idOf(person: unknown, name: string): string {
+  const id = typeof person === 'string' ? person : asRecord(person).id;
+  if (typeof id === 'string' && id !== '') return id;
+  throw new RefusedError(`"${name}" must be a person, such as msg.sender, or their id.`);
 }

@@ -72,6 +72,7 @@ const ARG_KEYS: Record<string, Check> = {
   type: ARG_TYPE,
   default: [() => true, ''],
   optional: BOOLEAN,
+  spaces: BOOLEAN,
   flag: [
     (value) => typeof value === 'boolean' || (isText(value) && /^\p{L}$/u.test(value)),
     'true or one letter',

@@ -33,7 +33,9 @@ export class Language {
   }
 
   /** Puts what someone typed in quotation marks, cut short if it is long. */
-  quote(typed: string): string {
+  quote(given: string): string {
+    // After a line break, another bot could take the rest for a command.
+    const typed = given.replace(/[\n-\r\x85\u2028\u2029]+/g, ' ');
     const characters = [...typed.slice(0, 2.5 * MAX_QUOTED_CHARS)];
     const isLong = characters.length > MAX_QUOTED_CHARS;
     return this.text('quote', {

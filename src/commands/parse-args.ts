@@ -105,7 +105,25 @@ class ArgumentReader {
     if (arg.type === 'list') return this.checked(arg, this.takeWords());
     if (arg.type === 'user' && this.pending.length === 0 && !this.words.peek()!.isMention)
       return this.checked(arg, this.takeWords().join(' '));
+    if (arg.type === 'user' && arg.spaces && !this.words.peek()!.quoted)
+      return this.checked(arg, this.takeName());
     return this.takeValue(arg);
+  }
+
+  /** Takes words up to a duration. A number without a unit belongs to the name, as in "Agent 47". */
+  private takeName(): string {
+    const name = [this.words.take()!.text];
+    while (this.readFlags(false) && !this.isAtDuration()) name.push(this.words.take()!.text);
+    return name.join(' ');
+  }
+
+  /** A duration that will be refused, such as "1 month", counts too, so that it does not become part of a name. */
+  private isAtDuration(): boolean {
+    const texts = this.words.peekMany(MAX_DURATION_WORDS).map(({ text }) => plainForm(text));
+    const isNumber = /^\d+$/.test(texts[0]!);
+    if (!/^\d/.test(texts[0]!) || (isNumber && /^\d/.test(texts[1] ?? '0'))) return false;
+    const { seconds, count } = readDuration(texts, 'word', this.language);
+    return count > 1 || (seconds !== undefined && !isNumber);
   }
 
   private takeWords(): string[] {

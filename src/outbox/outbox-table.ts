@@ -13,6 +13,8 @@ const WAIT_PREFIX = '\nwait ';
 export interface WaitFor {
   user: string;
   room?: string;
+  /** The module's own text, by which it knows the message again. */
+  note?: string;
 }
 
 /** One part of a message, waiting to be sent. */

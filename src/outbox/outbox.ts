@@ -4,6 +4,7 @@ import type { Part } from '../networks/adapter.js';
 import type { Receipt } from '../protocol/receipt.js';
 import type { Clock } from '../util/clock.js';
 import { deferred, type Deferred } from '../util/deferred.js';
+import { RefusedError } from '../util/errors.js';
 import { FairQueue, type QueueItem } from './fair-queue.js';
 import type { OutboxTable, StoredMessage, WaitFor, WaitingPart } from './outbox-table.js';
 import { Quotas, sizeOf } from './quotas.js';
@@ -160,11 +161,30 @@ export class Outbox {
       this.drop(message, new Error(`The message expired before it could be sent.${lastTryOf(message)}`));
   }
 
-  /** Drops what waits, from one module or from all, and gives the number of parts. A part in flight cannot be recalled. */
+  /** The module's messages that wait for the person with that folded id. */
+  waitingFor(module: string, user: string): { id: string; note?: string }[] {
+    return this.queue
+      .items(module)
+      .flatMap(({ id, waitFor, inFlight }) =>
+        waitFor?.user === user && !inFlight ? { id, note: waitFor.note } : [],
+      );
+  }
+
+  /** Drops one of the module's messages, and says whether it was still waiting. */
+  withdraw(module: string, id: string): boolean {
+    const message = this.queue.items(module).find((each) => each.id === id && !each.inFlight);
+    if (message) this.drop(message, new RefusedError('The message was cancelled.'));
+    return message !== undefined;
+  }
+
+  /**
+   * Drops what waits, from one module or from all, and gives the number of parts. A part in flight cannot be recalled.
+   * A message that waits for a person is no part of a backlog, so it goes only if its module is named.
+   */
   flush(module: string | undefined, cause: Error): number {
     const before = this.failed;
     for (const message of this.queue.items(module)) {
-      if (message.module === ADAPTER && module !== ADAPTER) continue;
+      if (module === undefined && (message.module === ADAPTER || message.waitFor)) continue;
       if (message.inFlight) this.cancel(message, cause);
       else this.drop(message, cause);
     }

@@ -99,6 +99,7 @@ export interface Calls {
   stopTyping(id: number): void;
   history(chat: unknown, count: unknown): Envelope[];
   commands(origin: Origin): CommandInfo[];
+  quoteCommands(text: unknown): string;
 
   storeGet(key: string): string | undefined;
   storeSet(key: string, value: string, expires: number | 'never' | 'unchanged'): void;
@@ -108,6 +109,7 @@ export interface Calls {
   cooldownSet(key: string, use: CommandUse, seconds: number): void;
   schedule(job: unknown, when: unknown, data: string | undefined): string;
   cancel(id: unknown): boolean;
+  waitingFor(scope: Scope, person: unknown): { id: string; note?: string }[];
 
   /** The later result is a `NetworkResult`. */
   network(scope: Scope, network: string, path: string[], args: unknown[], resultId: number): void;

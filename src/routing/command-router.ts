@@ -10,6 +10,7 @@ import { retryWhileLocked } from '../storage/storage.js';
 import { messageOf } from '../util/errors.js';
 import type { ChatSettings } from './chat-settings.js';
 import { parseCommandLine } from './command-line.js';
+import { quoteCommands } from './command-quoting.js';
 import { CommandTable } from './command-table.js';
 import type { FloodGuard, TurnRequest } from './flood-guard.js';
 import { envelopeOf, keyIn, type ChatFrame } from './frames.js';
@@ -50,6 +51,20 @@ export class CommandRouter {
 
   list(account: Account, senderId?: string, chat?: ChatRef): CommandInfo[] {
     return this.table.list(this.parts.chats.in(account, chat?.id), askerOf(account, senderId, chat));
+  }
+
+  /** Keeps `text` from being a command under any prefix that the settings or these accounts have. */
+  quote(text: string, accounts: Account[]): string {
+    const settings = this.parts.settings();
+    const sources = [settings, ...Object.values(settings.chats), ...accounts.map(({ config }) => config)];
+    return quoteCommands(text, {
+      prefixes: [...new Set(sources.flatMap(({ prefix }) => prefix ?? []))],
+      isCommand: (word) => this.table.has(word),
+      isPerson: (name) =>
+        accounts.some(({ adapter }) =>
+          adapter.findPeople?.(name).some((person) => person.name !== undefined),
+        ),
+    });
   }
 
   isAdminsCommand(account: Account, frame: ChatFrame): boolean {

@@ -53,6 +53,11 @@ export class CommandTable {
     return available && findTyped(available, word, ({ command }) => namesOf(command));
   }
 
+  /** Whether any module has a command or alias of that name, for anybody. */
+  has(word: string): boolean {
+    return this.registrations.has(normalForm(word));
+  }
+
   /** Finds the command that `typed` is probably a typo for, among those that the asker may see. */
   suggest(typed: string, context: ChatContext, asker: Asker): string | undefined {
     const word = normalForm(typed);

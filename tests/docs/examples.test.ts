@@ -32,6 +32,7 @@ test("every example module loads, beside the bundled ones and with the guide's s
 test.each([
   ['modules/kudos.test.mjs', 2],
   ['modules/door.test.mjs', 3],
+  ['modules/word-filter.test.mjs', 1],
 ])('%s passes as it is printed', async (path, count) => {
   expect(await runNode(home, '--test', '--test-reporter=tap', path)).toEqual({
     status: 0,

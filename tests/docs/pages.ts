@@ -18,6 +18,8 @@ export const PAGES = [
   'languages',
   'testing',
   'bundled-modules',
+  'gates',
+  'public-room',
   'migrating',
   'tinode-plugin',
 ].map((name) => `${name}.md`);

@@ -33,7 +33,7 @@ export function createBot(parts: ThreadParts, { settings, chatSettings }: Loaded
     ignored: () => link.call('ignored', scopeOf(account)),
   });
 
-  const unbound: Omit<Bot, NetworkName | 'send' | 'raw' | 'signal' | 'admin'> = {
+  const unbound: Omit<Bot, NetworkName | 'send' | 'raw' | 'signal' | 'admin' | 'waitingFor'> = {
     ...createConversation(parts),
     store: createStore(link),
     log: log.forModule,
@@ -46,6 +46,7 @@ export function createBot(parts: ThreadParts, { settings, chatSettings }: Loaded
     commands: async (msg) => link.call('commands', ThreadMessage.originOf(msg)),
     schedule: async (job, when, data) =>
       link.call('schedule', job, when, data === undefined ? undefined : link.checked(() => toJsonText(data))),
+    quoteCommands: (text) => link.call('quoteCommands', text),
     cancel: (id) => link.call('cancel', id),
     history: async (chat, count) => (await link.call('history', chat, count)).map(sending.messageOf),
     typing(chat) {
@@ -65,6 +66,7 @@ export function createBot(parts: ThreadParts, { settings, chatSettings }: Loaded
       ...(Object.fromEntries(apis) as Pick<Bot, NetworkName>),
       send: (target, content, options) => sending.send(account, { type: 'send', target, content, options }),
       raw: (code, json) => sending.send(account, { type: 'raw', code, json }),
+      waitingFor: (person) => link.call('waitingFor', scopeOf(account), person),
       admin: adminFor(account),
       get signal() {
         return signals.signalOf(currentTask());
