@@ -22,7 +22,7 @@ export function readText(file: string): string | undefined {
   return text;
 }
 
-function readBytes(file: string): Buffer | undefined {
+export function readBytes(file: string): Buffer | undefined {
   try {
     if (statSync(file).size <= MAX_BYTES) return readFileSync(file);
   } catch (error) {
@@ -44,13 +44,19 @@ function whyUnreadable(error: unknown): string {
   }
 }
 
-function decode(file: string, bytes: Buffer): string {
+export function encodingOf(bytes: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252' {
   // These files begin with an ASCII character, so UTF-16 shows itself even without a byte-order mark.
   const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || second === 0) return new TextDecoder('utf-16le').decode(bytes);
-  if ((first === 0xfe && second === 0xff) || first === 0) return new TextDecoder('utf-16be').decode(bytes);
-  if (isUtf8(bytes)) return bytes.toString();
-  return decodeWindows1252(file, bytes);
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+function decode(file: string, bytes: Buffer): string {
+  const encoding = encodingOf(bytes);
+  return encoding === 'windows-1252'
+    ? decodeWindows1252(file, bytes)
+    : new TextDecoder(encoding).decode(bytes);
 }
 
 /** Refuses what shows signs of another encoding, as a misread password would be tried against the account. */

@@ -1,8 +1,7 @@
 import type { Engine } from '../daemon/engine.js';
 import { messageOf } from '../util/errors.js';
 import { json, HttpError, requireMethod, type HttpRequest, type Reply } from './request.js';
-import type { DashboardData } from './dashboard-data.js';
-import { RANGES, type Range } from './snapshot.js';
+import type { DashboardApi } from './dashboard-api.js';
 
 const MODULE_ACTIONS = ['enable', 'disable', 'reload', 'flush'] as const;
 
@@ -10,10 +9,15 @@ const MODULE_ACTIONS = ['enable', 'disable', 'reload', 'flush'] as const;
 export async function apiReply(
   request: HttpRequest,
   engine: Engine,
-  dashboard: DashboardData,
+  dashboard: DashboardApi,
 ): Promise<Reply> {
   const [, ...path] = request.path;
   const [resource, name, verb] = path;
+  if (resource === 'dashboard') return dashboard.answer(request, path.slice(1));
+  if (path.length === 3 && resource === 'accounts' && verb === 'reconnect') {
+    requireMethod(request, ['POST']);
+    return json(await reconnect(engine, name!));
+  }
   const action = MODULE_ACTIONS.find((each) => each === verb);
   if (path.length === 3 && resource === 'modules' && action) {
     requireMethod(request, ['POST']);
@@ -26,9 +30,6 @@ export async function apiReply(
     case 'flush':
       requireMethod(request, ['POST']);
       return json({ flushed: engine.services.admin.flush() });
-    case 'dashboard':
-      requireMethod(request, ['GET']);
-      return snapshotReply(request.url.searchParams, dashboard);
     default:
       throw HttpError.notFound();
   }
@@ -50,12 +51,13 @@ async function act(engine: Engine, name: string, action: (typeof MODULE_ACTIONS)
   return supervisor.status().find((module) => module.name === name) ?? null;
 }
 
-function snapshotReply(query: URLSearchParams, dashboard: DashboardData): Reply {
-  const range = query.get('range') ?? 'hour';
-  if (!Object.hasOwn(RANGES, range)) {
-    throw new HttpError(400, `"range" must be one of: ${Object.keys(RANGES).join(', ')}.`);
+/** Answers when the new attempt has begun, so the status is usually `connecting`. */
+async function reconnect(engine: Engine, name: string): Promise<unknown> {
+  const find = (): unknown => engine.status().accounts.find((account) => account.name === name);
+  try {
+    await engine.reconnect(name);
+  } catch (error) {
+    throw new HttpError(find() ? 409 : 404, engine.services.logs.hideSecrets(messageOf(error)));
   }
-  return json(
-    dashboard.snapshot(range as Range, { run: query.get('run'), number: Number(query.get('seen')) }),
-  );
+  return find() ?? null;
 }

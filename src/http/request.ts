@@ -21,9 +21,10 @@ export function json(value: unknown, status = 200, headers: Record<string, strin
 export class HttpError extends Error {
   readonly reply: Reply;
 
-  constructor(status: number, message: string, headers?: Record<string, string>) {
+  /** @param more Further fields of the answer, beside `error`. */
+  constructor(status: number, message: string, headers?: Record<string, string>, more?: object) {
     super(message);
-    this.reply = json({ error: message }, status, headers);
+    this.reply = json({ error: message, ...more }, status, headers);
   }
 
   static notFound(): HttpError {

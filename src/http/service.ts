@@ -9,13 +9,13 @@ import { Hooks } from './hooks.js';
 import { Listener } from './listener.js';
 import { metricsReply } from './metrics.js';
 import { pageFile } from './page.js';
-import { DashboardData } from './dashboard-data.js';
+import { DashboardApi } from './dashboard-api.js';
 import { generatedToken, Token } from './token.js';
 
 /** The daemon's HTTP server: its routes, its token and the address that it listens on. */
 export class HttpService {
   private readonly hooks: Hooks;
-  private dashboard?: DashboardData;
+  private dashboard?: DashboardApi;
   private token?: Token;
   private open?: { listener: Listener; host: string; port: number };
 
@@ -39,7 +39,7 @@ export class HttpService {
       this.dashboard = undefined;
       return;
     }
-    this.dashboard ??= new DashboardData(this.daemon, this.chat);
+    this.dashboard ??= new DashboardApi(this.daemon, this.chat);
     this.useToken(token);
     if (old?.host === host && old.port === port) return;
     // The two addresses may overlap, as 0.0.0.0 and 127.0.0.1 do, so the old one is closed first.

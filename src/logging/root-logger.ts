@@ -1,13 +1,16 @@
-import { LOG_LEVELS, type LogLevel } from '../util/log-levels.js';
+import { isProblem, LOG_LEVELS, type LogLevel } from '../util/log-levels.js';
 import { logTo, type LogEntry, type LogFactory, type Logger } from './log.js';
 import { Secrets } from './secrets.js';
 
 const MAX_ENTRY_CHARS = 8000;
+const MAX_RECENT_PROBLEMS = 50;
 
 /** Takes the secrets out of every entry, and hands it to whoever listens: the files, the terminal, the dashboard. */
 export class RootLogger implements LogFactory {
   readonly secrets = new Secrets();
   level: LogLevel = 'info';
+  /** The latest warnings and errors, for a listener that comes late, as the dashboard does. */
+  readonly recentProblems: LogEntry[] = [];
   private readonly listeners = new Set<(entry: LogEntry) => void>();
 
   /** Returns the function that stops listening. */
@@ -26,6 +29,8 @@ export class RootLogger implements LogFactory {
         message: this.maskAndTruncate(message),
       };
       if (detail) entry.detail = this.maskAndTruncate(detail);
+      if (isProblem(entry) && this.recentProblems.push(entry) > MAX_RECENT_PROBLEMS)
+        this.recentProblems.shift();
       for (const listener of this.listeners) listener(entry);
     });
   }

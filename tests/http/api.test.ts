@@ -120,7 +120,7 @@ test('the outbox is listed by chat, and can be emptied for one module or for all
   await send('one', 'a', 'b');
   await send('two', 'c', 'd', 'e');
   expect(await waiting()).toMatchObject([
-    { account: 'fchat', module: 'one', chat: 'ada', messages: 2 },
+    { account: 'fchat', module: 'one', chat: 'ada', chatName: 'Ada', messages: 2 },
     { account: 'fchat', module: 'two', chat: 'ada', messages: 3 },
   ]);
   expect(await (await post('/api/modules/one/flush')).json()).toEqual({ flushed: 2 });
