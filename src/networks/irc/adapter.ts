@@ -53,6 +53,14 @@ export class IrcAdapter implements Adapter {
     }).run();
   }
 
+  joinedRooms(): { id: string; name: string }[] {
+    return [...(this.session?.roster.rooms.values() ?? [])].map((name) => ({ id: name, name }));
+  }
+
+  setRooms(entries: readonly string[]): void {
+    this.parts.membership.configure(entries);
+  }
+
   compose({ target, spans, files, inReplyTo, options }: Outgoing): Part[] {
     const to = this.destinationOf(target, inReplyTo?.context as ReplyContext | undefined);
     const current = spans.map((span) => this.withPresentNick(span));

@@ -11,6 +11,9 @@ export const CANNOT_SEND_TO_ROOM = 404;
 /** Refusals are numbered 400 to 599, with a few later additions, such as 716 for someone who takes no private messages. */
 const REFUSAL = /^([45]\d\d|263|696|707|716|742|FAIL)$/;
 
+/** Some servers, ngIRCd among them, send no 465 for a ban, and only name its kind as they close the link. */
+const BAN_REASON = /\b[DGKZ]-?lined?\b/i;
+
 const REMEDIES: Record<string, string> = {
   404: 'The room may be moderated, or the bot banned or not in it.',
   405: 'Take some rooms out of "rooms".',
@@ -36,7 +39,7 @@ export function checkReplies(command: string, replies: Line[]): void {
 /** The error for a line that ends the link, whether during the login or later. */
 export function closingErrorIn(line: Line): Error | undefined {
   const reason = reasonIn(line);
-  if (line.command === '465') {
+  if (line.command === '465' || (line.command === 'ERROR' && BAN_REASON.test(reason))) {
     return new FatalError(`The bot is banned from this server: ${reason}. Ask the server's operators.`);
   }
   // ngIRCd has no number for it.

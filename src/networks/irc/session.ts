@@ -95,7 +95,7 @@ export class Session {
   }
 
   private followOwnRooms(line: Line, isOwn: boolean): void {
-    const { context, features, membership } = this.parts;
+    const { features, membership } = this.parts;
     const [room = '', kicked] = line.params;
     if (line.command === 'JOIN' && isOwn) {
       membership.add(room);
@@ -106,11 +106,7 @@ export class Session {
     } else if (line.command === 'PART' ? isOwn : line.command === 'KICK' && this.roster.isSelf(kicked)) {
       membership.remove(room);
       this.joinedAt.delete(features.fold(room));
-      if (line.command === 'PART') return;
-      const by = line.source?.nick ?? 'The server';
-      context.log.warn(
-        `${by} kicked the bot from ${room} (${reasonIn(line)}). It stays out until it is restarted.`,
-      );
+      if (line.command === 'KICK') membership.kicked(room, line.source?.nick ?? 'The server', reasonIn(line));
     }
   }
 }
