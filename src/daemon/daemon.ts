@@ -156,7 +156,7 @@ export class Daemon {
         terminalLine({ time: new Date().toISOString(), level: 'error', source: DAEMON, message }, colour),
       );
     }, 60_000);
-    this.rootLogger.listen(logFiles(this.options.logFolder, onWriteError));
+    this.rootLogger.listen(logFiles(this.options.logFolder, onWriteError).write);
     onDroppedOutput(this.log.warn);
     return this.rootLogger.listen((entry) => print(terminalLine(entry, colour)));
   }

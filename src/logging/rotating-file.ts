@@ -2,12 +2,15 @@ import { closeSync, constants, existsSync, fstatSync, mkdirSync, openSync, renam
 import { statSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Writable } from 'node:stream';
-import { messageOf, SetupError } from '../util/errors.js';
+import { codeOf, messageOf, SetupError } from '../util/errors.js';
 
 const MAX_FILE_BYTES = 10 * 1024 * 1024;
 const MAX_OLD_FILES = 4;
+const DISK_FULL_CODES = ['ENOSPC', 'EDQUOT', 'EFBIG'];
 /** O_NONBLOCK matters where the path leads to a pipe, as a link to /dev/stdout may. */
 const APPEND = constants.O_WRONLY | constants.O_CREAT | constants.O_APPEND | constants.O_NONBLOCK;
+
+export type WriteErrorListener = (message: string, isDiskFull: boolean) => void;
 
 /**
  * A log file that is written synchronously and rotated by size. Winston's own file transport buffers, which loses
@@ -19,7 +22,7 @@ export class RotatingFile extends Writable {
   /** @param onError Is told of each failure. The next line is tried all the same. */
   constructor(
     private readonly path: string,
-    private readonly onError: (message: string) => void,
+    private readonly onError: WriteErrorListener,
   ) {
     super();
     try {
@@ -32,25 +35,31 @@ export class RotatingFile extends Writable {
   }
 
   override _write(line: Buffer, _encoding: unknown, done: () => void): void {
-    try {
-      this.switchFileIfDue(line.length);
-    } catch (error) {
-      this.onError(
-        `Cannot start a new ${this.path} (${messageOf(error)}), so the log goes on in the current file. ` +
-          'Check that this user may create and rename files in that folder.',
-      );
-    }
+    this.reopenIfDue(line.length);
     try {
       writeSync(this.fd, line);
     } catch (error) {
       this.onError(
         `Cannot write to ${this.path} (${messageOf(error)}). If the disk is full, free some space.`,
+        DISK_FULL_CODES.includes(codeOf(error) ?? ''),
       );
     }
     done();
   }
 
   /** Opens a new file if the current one is full, or if another program has renamed or deleted it. */
+  reopenIfDue(bytesToAdd = 0): void {
+    try {
+      this.switchFileIfDue(bytesToAdd);
+    } catch (error) {
+      this.onError(
+        `Cannot start a new ${this.path} (${messageOf(error)}), so the log goes on in the current file. ` +
+          'Check that this user may create and rename files in that folder.',
+        false,
+      );
+    }
+  }
+
   private switchFileIfDue(bytesToAdd: number): void {
     const current = fstatSync(this.fd, { bigint: true });
     const atPath = statSync(this.path, { bigint: true, throwIfNoEntry: false });

@@ -8,7 +8,7 @@ import { waitFor } from '../support/wait.js';
 function open() {
   const home = makeHome();
   const rootLogger = new RootLogger();
-  rootLogger.listen(logFiles(home.file('logs'), () => undefined));
+  rootLogger.listen(logFiles(home.file('logs'), () => undefined).write);
   return { home, rootLogger, log: rootLogger.for('dice') };
 }
 
