@@ -89,7 +89,8 @@ function warningOf({ written, value, isMultiline }: Entry, values: EnvFile['valu
   const asTyped = quote === '"' ? typed.replaceAll('\\n', '\n').replaceAll('\\r', '\r') : typed;
   const quoted = quote + value + quote;
   const comment = asTyped.startsWith(quoted) ? asTyped.slice(quoted.length) : undefined;
-  const closesInComment = comment?.endsWith(quote) && comment.split(quote).length % 2 === 0;
+  const closesInComment =
+    comment?.endsWith(quote) && (comment.startsWith('#') || comment.split(quote).length % 2 === 0);
   if (comment === undefined || closesInComment)
     return `has a quote inside it, so it is cut short or keeps its quotes. ${OTHER_QUOTES}`;
   if (value.includes(`\\${quote}`)) return `keeps the backslash before its inner quote. ${OTHER_QUOTES}`;

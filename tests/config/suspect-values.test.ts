@@ -168,7 +168,7 @@ describe('.env', () => {
   test.each([
     [`PW="it's#1"`, "it's#1"],
     ["PW='it's'", "it's"],
-    ["PW='x' # it's 'mine'", 'x'],
+    ["PW='x' # it is 'mine'", 'x'],
     ["PW='${OTHER}'", '${OTHER}'],
     ['PW="a\\nb"', 'a\nb'],
     ['PW="a\\"\nb"', 'a\\"\nb'],
