@@ -9,7 +9,8 @@ COPY package.json package-lock.json .npmrc ./
 COPY scripts scripts
 RUN npm ci
 COPY . .
-RUN BULKHEAD_INSTALLING= npm run build && npm prune --omit=dev
+# The owner may have deleted every bundled module.
+RUN mkdir -p modules && BULKHEAD_INSTALLING= npm run build && npm prune --omit=dev
 
 FROM node:${NODE_VERSION}-bookworm-slim
 # As PID 1, tini passes signals on and reaps what a killed module leaves behind.
@@ -20,7 +21,8 @@ COPY --from=build /app/modules /app/modules
 COPY --from=build /app/dist /app/dist
 RUN ln -s /app/dist/bot.js /usr/local/bin/bulkhead && bulkhead init /bot && chown -R node:node /bot
 
-ENV NODE_ENV=production BULKHEAD_HOME=/bot
+# npm, which installs modules' packages, needs a cache that any user can write.
+ENV NODE_ENV=production BULKHEAD_HOME=/bot npm_config_cache=/tmp/npm
 WORKDIR /bot
 USER node
 HEALTHCHECK --interval=30s --timeout=15s --start-period=60s CMD ["bulkhead", "health"]
