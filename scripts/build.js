@@ -7,14 +7,22 @@ import * as esbuild from 'esbuild';
 import { writeLicences } from './write-licences.js';
 import { writeSchemas } from './write-schemas.js';
 
-const shared = { bundle: true, packages: 'external', platform: 'node', target: 'node20.19', outdir: 'dist' };
+const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const define = { BUILT_VERSION: JSON.stringify(version) };
+const shared = {
+  bundle: true,
+  packages: 'external',
+  platform: 'node',
+  target: 'node20.19',
+  outdir: 'dist',
+  define,
+};
 const library = { api: 'src/api/index.ts', testing: 'src/testing/index.ts' };
 /** Finding and reading their hundreds of files would be a good part of the daemon's start. */
 const MANY_FILES = ['zod', 'winston', 'htmlparser2'];
 
 export async function build() {
   rmSync('dist', { recursive: true, force: true });
-  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const bundling = (names) => ({
     packages: 'bundle',
     external: Object.keys(dependencies).filter((name) => !names.includes(name)),
@@ -50,7 +58,7 @@ export async function build() {
         'fixed-date': 'src/testing/fixed-date.ts',
         ...library,
       },
-      define: { 'import.meta.url': 'importMetaUrl' },
+      define: { ...define, 'import.meta.url': 'importMetaUrl' },
       banner: {
         js: `'use strict';const importMetaUrl = require('node:url').pathToFileURL(__filename).href;`,
       },

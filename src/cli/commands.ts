@@ -77,6 +77,32 @@ export const COMMANDS = {
   enable: moduleCommand('enable', 'Start a module that is not running'),
   disable: moduleCommand('disable', 'Stop a module until it is enabled, even after a restart'),
   reload: moduleCommand('reload', 'Load a module afresh'),
+  update: {
+    summary: "Replace the home's unedited copies of the bundled modules with this version's",
+    run: async ({ home }) => (await import('./update.js')).update(findHome(home)),
+  },
+  backup: {
+    summary: "Save the bot's data in one file, also while it runs",
+    operand: 'FILE',
+    operandNames: 'the file to write',
+    run: async ({ home, operand }) => (await import('./backup.js')).backup(findHome(home), operand!),
+  },
+  restore: {
+    summary: "Replace a stopped bot's data with a backup, and keep what it replaces",
+    operand: 'FILE',
+    operandNames: 'the backup',
+    run: async ({ home, operand }) => (await import('./backup.js')).restore(findHome(home), operand!),
+  },
+  stored: {
+    summary: 'Show what is stored for each module and account, removed ones too',
+    run: async ({ home }) => (await import('./stored.js')).showStored(findHome(home)),
+  },
+  forget: {
+    summary: 'Clear what is stored for a removed module or account, or in a shared store',
+    operand: 'NAME',
+    operandNames: 'what to clear',
+    run: async ({ home, operand }) => (await import('./stored.js')).forget(findHome(home), operand!),
+  },
 } satisfies Record<string, Command>;
 
 export type CommandName = keyof typeof COMMANDS;

@@ -1,9 +1,10 @@
-import { lstatSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, join } from 'node:path';
-import { findModules } from '../supervisor/discovery.js';
+import { dirname, join } from 'node:path';
 import { codeOf } from '../util/errors.js';
 import { packageRoot } from '../util/package.js';
+import { bundledModulesIn } from './bundled-modules.js';
+import { completePackageJson, newPackageJson } from './home-package.js';
 import { commandIn, ensurePackage, pathFrom, quoteForShell } from './installation.js';
 import { printError, print, table } from './output.js';
 
@@ -22,10 +23,11 @@ export function init(folder: string): void {
     ...examples(pathFrom(home, join(installation.folder, 'dist'))),
     '.gitignore': `${IGNORED.join('\n')}\n`,
     'tsconfig.json': tsconfig(home),
-    'package.json': packageJson(home, installation.folder),
+    'package.json': json(newPackageJson(home)),
   };
   const written = Object.entries(files).filter(([name, text]) => writeNew(join(home, name), text));
   print(...written.map(([name]) => `Wrote ${name}`));
+  const completed = completePackageJson(home);
   if (installation.linked) print(`Linked node_modules/bulkhead-bot to ${packageRoot}`);
   warnIfNotIgnored(home);
 
@@ -36,7 +38,9 @@ export function init(folder: string): void {
     [`  ${command} new hello`, 'write your first module'],
   ]);
   print(
-    written.length > 0 ? `The home ${home} is ready.` : `The home ${home} already has everything.`,
+    written.length > 0 || completed
+      ? `The home ${home} is ready.`
+      : `The home ${home} already has everything.`,
     ...['', ...steps, ''],
     'To go live, copy credentials.example.json to credentials.json and fill it in.',
   );
@@ -53,15 +57,9 @@ function writeNew(path: string, text: string): boolean {
   }
 }
 
-/** The bundled modules that the home lacks. They are compared by name, since a bundled `echo.ts` would clash with the owner's `echo.js`. */
 function missingModules(home: string): Record<string, string> {
-  const present = findModules(join(home, 'modules')).modules;
-  const bundled = [...findModules(join(packageRoot, 'modules')).modules];
-  return Object.fromEntries(
-    bundled
-      .filter(([name, file]) => !present.has(name) && dirname(file) === join(packageRoot, 'modules'))
-      .map(([, file]) => [`modules/${basename(file)}`, readFileSync(file, 'utf8')]),
-  );
+  const missing = bundledModulesIn(home).filter(({ copy }) => copy === 'missing');
+  return Object.fromEntries(missing.map(({ file, original }) => [file, readFileSync(original, 'utf8')]));
 }
 
 function examples(dist: string): Record<string, string> {
@@ -91,19 +89,6 @@ function tsconfig(home: string): string {
       noEmit: true,
     },
     include: ['modules'],
-  });
-}
-
-function packageJson(home: string, installation: string): string {
-  const isLink = lstatSync(installation).isSymbolicLink();
-  return json({
-    private: true,
-    type: 'module',
-    scripts: { start: 'bulkhead', test: 'node --test' },
-    // `npm install` would remove a link that is no dependency.
-    dependencies: isLink
-      ? { 'bulkhead-bot': `file:${pathFrom(home, realpathSync(installation))}` }
-      : undefined,
   });
 }
 

@@ -1,6 +1,6 @@
 import { discardOutput, flushOutput } from '../logging/standard-output.js';
 import { codeOf, messageOf, SetupError } from '../util/errors.js';
-import { version } from '../util/package.js';
+import { staleBuildWarning, version } from '../util/package.js';
 import { HELP, readCommandLine, type CommandLine } from './command-line.js';
 import { COMMANDS, runDaemon } from './commands.js';
 import { CommandError, EXIT, UsageError } from './exit-status.js';
@@ -25,8 +25,14 @@ export async function main(args: string[]): Promise<number> {
 
 async function runCommand({ command, ...args }: CommandLine): Promise<number | void> {
   if (command === 'help') return print(...HELP);
-  if (command === 'version') return print(version);
+  if (command === 'version') return showVersion();
   return command ? COMMANDS[command].run(args) : runDaemon(args.home);
+}
+
+function showVersion(): void {
+  print(version);
+  const warning = staleBuildWarning();
+  if (warning) printError(warning);
 }
 
 function report(error: unknown): number {

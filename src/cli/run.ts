@@ -7,6 +7,7 @@ import { configureProxy } from '../networks/proxy.js';
 import { version } from '../util/package.js';
 import { EXIT } from './exit-status.js';
 import { dataFolders } from './home.js';
+import { logNotices } from './notices.js';
 import { credentialSecrets } from './secrets.js';
 import { requireSqlite } from './sqlite.js';
 
@@ -25,6 +26,7 @@ async function runBot(home: string): Promise<number> {
   daemon.log.info(`Bulkhead ${version} is starting in ${home}.`);
   daemon.rootLogger.secrets.addConfigured(configureProxy(env, daemon.log));
   for (const warning of [...envWarnings, ...warnings]) daemon.log.warn(warning);
+  logNotices(home, daemon.log);
   return runUntilStopped(daemon, async () => {
     await serveControl(daemon);
     await serveHttp(daemon);
@@ -44,6 +46,7 @@ async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
     secrets: credentialSecrets(home, env),
   });
   for (const warning of warnings) sandbox.daemon.log.warn(warning);
+  logNotices(home, sandbox.daemon.log, { ofStoredData: false });
   return runUntilStopped(sandbox.daemon, async () => {
     await serveControl(sandbox.daemon);
     // The port in the settings belongs to the real bot.

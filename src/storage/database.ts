@@ -1,5 +1,6 @@
 import Sqlite from 'better-sqlite3';
 import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { codeOf, messageOf, SetupError } from '../util/errors.js';
 import { MIGRATIONS } from './migrations.js';
 
@@ -10,6 +11,8 @@ const MIN_DATABASE_BYTES = 512;
 const WAL_HEADER_BYTES = 32;
 const WAL_FRAME_HEADER_BYTES = 24;
 
+export const databaseIn = (dataFolder: string): string => join(dataFolder, 'bulkhead.db');
+
 /**
  * Opens the database, creating or migrating it. One that is damaged or too new is refused and left untouched.
  * Nothing is being served yet, so this waits up to five seconds for another program's lock.
@@ -17,7 +20,7 @@ const WAL_FRAME_HEADER_BYTES = 24;
 export function openDatabase(path: string, migrations: readonly string[] = MIGRATIONS): Database {
   let database: Database | undefined;
   try {
-    const version = hasContent(path) ? inspect(path, migrations.length) : 0;
+    const version = checkDatabase(path, migrations.length);
     database = new Sqlite(path);
     database.pragma('journal_mode = WAL');
     // A committed write then survives the death of the process; a power cut can lose the last few, not the file.
@@ -28,6 +31,11 @@ export function openDatabase(path: string, migrations: readonly string[] = MIGRA
     database?.close();
     throw error instanceof SetupError ? error : new SetupError(explainStorageError(error, path));
   }
+}
+
+/** Gives the schema version, which is 0 for a new database. Throws for one that is damaged or newer than `newest`. */
+export function checkDatabase(path: string, newest: number = MIGRATIONS.length): number {
+  return hasContent(path) ? inspect(path, newest) : 0;
 }
 
 const sizeOf = (path: string): number | undefined => statSync(path, { throwIfNoEntry: false })?.size;
@@ -104,7 +112,7 @@ export function explainStorageError(error: unknown, path: string): string {
   if (/CORRUPT|NOTADB/.test(code)) {
     return (
       `${path} is damaged (${detail}). Bulkhead has not replaced it. ` +
-      'Restore a backup, or move the file away, with any -wal and -shm files, to start with an empty one.'
+      'Restore a backup with "bulkhead restore FILE", or move the file away, with any -wal and -shm files, to start with an empty one.'
     );
   }
   if (/FULL|ENOSPC|EDQUOT|EFBIG|IOERR/.test(code)) {

@@ -4,6 +4,9 @@ import { join } from 'node:path';
 import { codeOf, SetupError } from '../util/errors.js';
 import { explainStorageError } from './database.js';
 
+/** A running bot holds the lock. */
+export class FolderInUseError extends SetupError {}
+
 /**
  * Creates the data folder and locks it for this process. Returns a function that unlocks it. The lock is the
  * operating system's, taken through SQLite, so it ends with the process and can never be stale.
@@ -21,7 +24,7 @@ export function lockDataFolder(folder: string): () => void {
   } catch (error) {
     lock?.close();
     if (codeOf(error) !== 'SQLITE_BUSY') throw new SetupError(explainStorageError(error, path));
-    throw new SetupError(
+    throw new FolderInUseError(
       `Another Bulkhead is already running on ${folder}. Stop it first, or give this one its own home with --home.`,
     );
   }
