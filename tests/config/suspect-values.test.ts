@@ -8,6 +8,7 @@ import { credentialsFrom, FCHAT, homeWith, MASTODON, problemsOf, settingsFrom } 
 
 const TINODE = { network: 'tinode', url: 'http://127.0.0.1:1', api_key: 'key', token: 'token' };
 const RYVER = { network: 'ryver', url: 'http://127.0.0.1:1', token: 'token' };
+const IRC = { network: 'irc', url: 'irc://127.0.0.1:1', nick: 'dice' };
 const ROOM = 'adh-0123456789abcdef0123';
 
 describe('ids', () => {
@@ -34,6 +35,9 @@ describe('ids', () => {
     [MASTODON, 'Ada Wren', /is no account/],
     [TINODE, 'ada', /starts with "usr"/],
     [TINODE, 'grpAbCdEfGhIjK', /starts with "usr"/],
+    [IRC, 'Ada;Bo', /several ids in one/],
+    [IRC, '+Ada', /is no account's name/],
+    [IRC, '<Ada>', /is no account's name/],
     [RYVER, 'alice@acme.example', /is no username/],
   ])(
     'an admin who can match nobody is named, and gives nobody else the role: %#',
@@ -49,6 +53,16 @@ describe('ids', () => {
       comparableAcct(acct, 'https://home.example'),
     );
     expect(compared).toEqual(['ada', 'ada', 'ada@far.example']);
+  });
+
+  test('on IRC, several admins or rooms in one entry are refused or named', () => {
+    const refused = [{ admins: ['Ada, Bo'] }, { admins: ['@Ada'] }, { rooms: ['#a,#b'] }, { rooms: ['tea'] }];
+    for (const keys of refused)
+      expect(problemsOf(() => credentialsFrom({ ...IRC, ...keys }))).toEqual([
+        expect.stringContaining('[0]" '),
+      ]);
+    const { warnings } = credentialsFrom({ ...IRC, rooms: ['#a #b', '#c;#d', '##tea', '#tea key#1'] });
+    expect(warnings!.map((warning) => /rooms\[(\d)\]/.exec(warning)![1])).toEqual(['0', '1']);
   });
 
   test('a pasted link stands for its room, and what is not one room is named', () => {

@@ -1,5 +1,6 @@
 // The three ways to name a person: `Ada` is an account, `~Ada` a nick, and `Ada!ada@*.example` a mask.
 import { RefusedError } from '../../util/errors.js';
+import type { IdReader } from '../id-reader.js';
 import type { Source } from './lines.js';
 
 /** Starts the id of someone for whom the server vouches no account. No account's name starts with it. */
@@ -43,6 +44,20 @@ export function adminError(entry: string): string | undefined {
   if (host === undefined) return `is not a whole mask. ${remedy}`;
   return /[\p{L}\p{N}]/u.test(host) ? undefined : `fits any host, so anyone could match it. ${remedy}`;
 }
+
+/** Clients show an op as `@Ada`, a half-op as `%Ada` and a voiced person as `+Ada`, and put a speaker's nick in `<>`. */
+export const readAdmin: IdReader = (entry) =>
+  /^[%+<]|;/.test(entry)
+    ? { warning: "is no account's name. Leave out the signs that a client shows around a nick" }
+    : { id: entry };
+
+export const readRoom: IdReader = (entry) =>
+  /[ ;]#/.test(entry)
+    ? {
+        warning:
+          'names one room, since what follows a space is its key. Give each room its own quotes, as in ["#one", "#two"]',
+      }
+    : { id: entry };
 
 /** `*` stands for any text and `?` for one character. It goes back only to the last `*`, so no mask is slow. */
 export function matchesMask(mask: string, text: string): boolean {

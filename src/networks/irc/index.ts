@@ -2,7 +2,7 @@ import type { Network } from '../adapter.js';
 import { isLoopback } from '../endpoint.js';
 import { IrcAdapter } from './adapter.js';
 import { credentialsSchema, type Credentials } from './credentials.js';
-import { adminError } from './ids.js';
+import { adminError, readAdmin, readRoom } from './ids.js';
 import { profile } from './profile.js';
 
 export const irc: Network<Credentials> = {
@@ -14,5 +14,6 @@ export const irc: Network<Credentials> = {
   // Servers ban an address that reconnects quickly.
   floors: ({ url }) => ({ sendInterval: 0, reconnectFirst: isLoopback(url) ? 0 : 10 }),
   adminError,
+  idReaders: { admins: readAdmin, rooms: readRoom },
   create: (credentials, context) => new IrcAdapter(credentials, context),
 };
