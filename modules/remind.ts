@@ -10,6 +10,7 @@ import {
   type ChatMessage,
   type Jobs,
   type Person,
+  type Rich,
 } from 'bulkhead-bot';
 
 const MAX_PER_PERSON = 25;
@@ -88,6 +89,12 @@ async function visibleTo(msg: ChatMessage, bot: Bot): Promise<Entry[]> {
     .sort((a, b) => a.due - b.due);
 }
 
+/** Anyone can choose a name that reads as a command, with or without the "@" that a network adds. Their id then stands in. */
+async function safeMentionOf(person: Person, bot: Bot): Promise<Rich> {
+  const shown = `${person.name}\n@${person.name}`;
+  return mentionOf((await bot.quoteCommands(shown)) === shown ? person : person.id);
+}
+
 async function scheduleAndStore(
   bot: Bot,
   key: string,
@@ -128,16 +135,15 @@ export const commands = {
       list: command({
         description: 'List your reminders',
         async run(_args, msg, bot) {
-          const lines = (await visibleTo(msg, bot)).map(({ key, due, text }, index) =>
-            key === undefined
-              ? texts(msg, 'waiting', { number: index + 1, text })
-              : texts(msg, 'entry', {
-                  number: index + 1,
-                  time: timeLeft((due - Date.now()) / 1000, msg),
-                  text,
-                }),
-          );
-          return bot.quoteCommands(lines.join('\n') || texts(msg, 'none'));
+          const lines: string[] = [];
+          for (const { key, due, text } of await visibleTo(msg, bot)) {
+            const values = { number: lines.length + 1, text: await bot.quoteCommands(text) };
+            const time = timeLeft((due - Date.now()) / 1000, msg);
+            lines.push(
+              key === undefined ? texts(msg, 'waiting', values) : texts(msg, 'entry', { ...values, time }),
+            );
+          }
+          return lines.join('\n') || texts(msg, 'none');
         },
       }),
       cancel: command({
@@ -148,7 +154,7 @@ export const commands = {
           if (!entry) return texts(msg, 'unknown', { number });
           await bot.cancel(entry.id);
           if (entry.key !== undefined) await bot.store.delete(entry.key);
-          return bot.quoteCommands(texts(msg, 'cancelled', { text: entry.text }));
+          return texts(msg, 'cancelled', { text: await bot.quoteCommands(entry.text) });
         },
       }),
     },
@@ -161,10 +167,11 @@ export const jobs: Jobs = {
       const reminder = await bot.store.get<Reminder>(key);
       if (!reminder) return;
       const { chat, person, text, due } = reminder;
-      const line = await bot.quoteCommands(texts(bot.languageIn(chat), 'reminder', { text }));
+      const line = texts(bot.languageIn(chat), 'reminder', { text: await bot.quoteCommands(text) });
+      const mention = !chat.direct && [await safeMentionOf(person, bot), ' '];
       try {
         // The outbox is on disk, so from here it keeps the reminder for as long as the person or the network is away.
-        await bot.send(chat, rich`${!chat.direct && [mentionOf(person), ' ']}${line}`, {
+        await bot.send(chat, rich`${mention}${line}`, {
           waitFor: person,
           expires: Infinity,
           note: JSON.stringify({ due, text, chatId: chat.id }),

@@ -3,6 +3,7 @@ import type { Account } from '../accounts/account.js';
 import type { IgnoredPerson, IgnoreRefusal, Person } from '../api/chat.js';
 import type { Who } from '../protocol/calls.js';
 import { RefusedError } from '../util/errors.js';
+import { normalForm } from '../util/normal-form.js';
 
 const MAX_NAME_CHARS = 300;
 const MAX_LISTED_IDS = 5;
@@ -73,9 +74,9 @@ function choose(
     withId(identified.find(({ name }) => !name)?.id) ??
     (beforeNames || undefined);
   if (exact) return exact;
-  const plain = (name = ''): string => name.normalize('NFC').toLowerCase();
+  const wanted = [text, bare].map(normalForm);
   const named = [
-    ...people.filter(({ name }) => plain(name) === plain(text) || plain(name) === plain(bare)),
+    ...people.filter(({ name }) => name !== undefined && wanted.includes(normalForm(name))),
     ...identified.flatMap(({ id }) => withId(id) ?? []),
   ];
   const ids = [...new Set(named.map(({ id }) => id))];

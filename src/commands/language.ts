@@ -1,4 +1,4 @@
-import { TextCatalog, type TextsByLanguage, type TextValues } from '../api/text-catalog.js';
+import { TextCatalog, type TextsByLanguage } from '../api/text-catalog.js';
 import type { ValuesFor } from '../api/texts.js';
 import { DEFAULT_LANGUAGE, hasDecimalComma } from '../util/locale.js';
 import { normalForm, plainForm } from '../util/normal-form.js';
@@ -29,7 +29,7 @@ export class Language {
   }
 
   text<Key extends TextKey>(key: Key, ...[values]: ValuesFor<(typeof en)[Key]>): string {
-    return this.catalog.format(this.code, key, values as TextValues | undefined);
+    return this.catalog.format(this.code, key, values);
   }
 
   /** Puts what someone typed in quotation marks, cut short if it is long. */

@@ -6,6 +6,8 @@ const USUAL_COMMAND = /^(?!\/me\b)(?:[!?./\\$%+~=^;,>-]{1,3}|&(?!\w+;))\p{L}/u;
 /** No network splits a message before this many characters, so an earlier word never begins a part. */
 const MIN_PART_CHARS = 60;
 const MAX_NAME_WORDS = 4;
+/** Looking up a name may search all of a network's people. Past this many in one text, every name is taken for a person's. */
+const MAX_LOOKUPS = 10;
 
 export interface CommandSyntax {
   /** Every prefix that this bot has anywhere. */
@@ -25,6 +27,8 @@ export function quoteCommands(text: string, syntax: CommandSyntax): string {
       prefixes.some((prefix) => plain.startsWith(prefix) && /^[\p{L}\p{N}]/u.test(plain.slice(prefix.length)))
     );
   };
+  let lookups = 0;
+  const isPerson = (name: string): boolean => ++lookups > MAX_LOOKUPS || syntax.isPerson(name);
   // A word that is too long for one part is cut anywhere. Behind the closing mark, its end names no command.
   const endsInCommand = (word: string): boolean => {
     const plain = normalForm(word);
@@ -40,7 +44,9 @@ export function quoteCommands(text: string, syntax: CommandSyntax): string {
         : word,
     );
     const start = quoted.slice(0, 400);
-    return hasPrefix(start) || addressesBot(start, hasPrefix, syntax) ? `"${quoted}"` : quoted;
+    return hasPrefix(start) || addressesBot(start, hasPrefix, { ...syntax, isPerson })
+      ? `"${quoted}"`
+      : quoted;
   });
 }
 

@@ -39,3 +39,8 @@ test('so is a command after a line break, or wherever a long text may be split',
   expect(quote(`${long} !kick Ada`)).toBe(`${long} "!kick" Ada`);
   expect(quote(`${long}!disable ping`)).toBe(`"${long}!disable" ping`);
 });
+
+test('a text of many lines costs only a few look-ups, and errs towards quoting', () => {
+  const lines = quote('please disable it\n'.repeat(1000)).split('\n');
+  expect(lines.slice(9, 11)).toEqual(['please disable it', '"please disable it"']);
+});

@@ -6,7 +6,6 @@ import { logTo } from '../../src/logging/log.js';
 import { countOf, envelopeAt } from '../../src/protocol/envelope.js';
 import type { GateAnswer } from '../../src/protocol/thread-messages.js';
 import { ChatSettings } from '../../src/routing/chat-settings.js';
-import type { Frame } from '../../src/routing/frames.js';
 import { GateQueue, type Treatment } from '../../src/routing/gate-queue.js';
 import { Gate } from '../../src/routing/gate.js';
 import { ManualClock } from '../../src/testing/manual-clock.js';
@@ -49,10 +48,7 @@ function setUp(gateCount = 1) {
   );
   const add = (text: string, room: string | null = 'A', treatment: Treatment = 'ask', raw = '') => {
     const chat = room === null ? undefined : { id: room, name: room, direct: false };
-    queue.add(
-      { code: 'x', kind: 'message', id: text, time: 0, raw, json: {}, text, chat } as Frame,
-      treatment,
-    );
+    queue.add({ code: 'x', kind: 'message', id: text, time: 0, raw, json: {}, text, chat }, treatment);
   };
   const say = (...args: Parameters<typeof add>) => (add(...args), clock.advance(0));
   return { ...gates[0]!, gates, clock, warnings, released, queue, add, say };

@@ -2,6 +2,7 @@ import type { ChatRef } from '../../api/chat.js';
 import type { Receipt } from '../../protocol/receipt.js';
 import { RefusedError, RetryError } from '../../util/errors.js';
 import { asString, type Json } from '../../util/json.js';
+import { normalForm } from '../../util/normal-form.js';
 import type { Adapter, Attempt, Caller, Outgoing, Part } from '../adapter.js';
 import type { Link } from '../link.js';
 import { createApi } from './api/index.js';
@@ -93,12 +94,12 @@ export class RyverAdapter implements Adapter {
 
   /** The directory lists everyone, so a name that it lacks is nobody's. */
   findPeople(text: string): { id: string; name?: string }[] {
-    const wanted = text.toLowerCase();
+    const wanted = normalForm(text);
     return this.session.directory
       .entries('users')
       .filter(({ jid, name, record }) =>
         [jid, name, record.username, record.emailAddress].some(
-          (each) => asString(each).toLowerCase() === wanted,
+          (each) => normalForm(asString(each)) === wanted,
         ),
       )
       .map(personOf);

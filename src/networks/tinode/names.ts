@@ -2,6 +2,7 @@ import type { ChatRef, Person } from '../../api/chat.js';
 import { settlesWithin, type Clock } from '../../util/clock.js';
 import { asRecord, asString } from '../../util/json.js';
 import { RecentMap } from '../../util/recent-map.js';
+import { normalForm } from '../../util/normal-form.js';
 import { isUser } from './ids.js';
 import type { TinodeDetails } from './protocol.js';
 import type { Session } from './session.js';
@@ -33,11 +34,9 @@ export class DisplayNames {
 
   /** The users, other than the bot, who are known to have this id or display name. */
   find(text: string): Person[] {
-    const wanted = text.toLowerCase();
+    const wanted = normalForm(text);
     return [...this.known]
-      .filter(
-        ([id, name]) => isUser(id) && id !== this.botId && (id === text || name.toLowerCase() === wanted),
-      )
+      .filter(([id, name]) => isUser(id) && id !== this.botId && (id === text || normalForm(name) === wanted))
       .map(([id, name]) => ({ id, name }));
   }
 

@@ -93,6 +93,27 @@ test('a reminder waits until its owner is back, in private and in a room, also a
   ]);
 });
 
+test('a reminder that waits for its owner can be listed and cancelled, and outlasts !flush', async () => {
+  const bot = await startBot({ bundled: ['remind', 'admin'] });
+  const { server, ask, replies } = bot;
+  const room = 'Lobby';
+  await ask('!remind 1s tea', { room });
+  await ask('!remind 1s cake', { room });
+  server.act('Ada', 'LCH', { channel: room });
+  const both = '1. Due, and waiting for you: tea\n2. Due, and waiting for you: cake';
+  await ask('!remind 1s due by now', { from: 'Admin' });
+  await bot.daemon.until(() => replies().includes('Reminder: due by now'));
+  expect(await ask('!flush', { from: 'Admin' })).toMatch(/\b0\b/);
+  await bot.restart();
+  expect(await ask('!remind list')).toBe(both);
+  expect(await ask('!remind list', { from: 'Admin' })).toBe('You have no reminders here.');
+  expect(await ask('!remind cancel 1')).toBe('Cancelled: tea');
+  server.bringOnline('Ada', room);
+  await bot.daemon.until(() => replies({ room }).length > 2);
+  expect(replies({ room }).slice(2)).toEqual(['[user]Ada[/user] Reminder: cake']);
+  expect(await ask('!remind list')).toBe('You have no reminders here.');
+});
+
 test('a module sees refusals, and reaches bot.fchat', async () => {
   const { server, daemon, ask } = await startBot({
     modules: { 'try.js': TRY },
