@@ -5,7 +5,7 @@ services:
     # Whoever owns this folder. If that is not 1000:1000, put the output of `id -u` and `id -g` here.
     user: '1000:1000'
     environment:
-      # The time zone of jobs and logs, such as Europe/Berlin. It is taken from the shell or .env.
+      # The time zone of jobs and of the printed log, such as Europe/Berlin. It is taken from the shell or .env.
       TZ: ${TZ:-UTC}
     volumes:
       # The whole home. A file mounted by itself would go stale when an editor replaces it.

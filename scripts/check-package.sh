@@ -22,12 +22,12 @@ npm install "$1"
 npx --no bulkhead init
 npx --no bulkhead new hello
 npx --no bulkhead check
-node --test --test-reporter=dot modules/hello.test.mjs
+npm test -- --test-reporter=dot
 node "$tsc"
 node -e 'require(require("./settings.example.json").$schema)'
 test -s node_modules/bulkhead-bot/dist/tinode-plugin.proto
 
-answers=$(printf '!echo hi\n!hello\n' | npx --no bulkhead)
+answers=$(printf '!echo hi\n!hello\n' | npm start --silent)
 if [ "$answers" != $'Bulkhead: hi\nBulkhead: Hello, You!' ]; then
   printf 'The installed sandbox answered:\n%s\n' "$answers" >&2
   exit 1
