@@ -19,6 +19,8 @@ COPY --from=build /app/package.json /app/LICENSE /app/*.example.json /app/
 COPY --from=build /app/node_modules /app/node_modules
 COPY --from=build /app/modules /app/modules
 COPY --from=build /app/dist /app/dist
+# npm runs these when it installs a package into a home that links to /app.
+COPY --from=build /app/scripts/ensure-built.js /app/scripts/require-node.js /app/scripts/
 RUN ln -s /app/dist/bot.js /usr/local/bin/bulkhead && bulkhead init /bot && chown -R node:node /bot
 
 # npm, which installs modules' packages, needs a cache that any user can write.

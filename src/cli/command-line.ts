@@ -6,7 +6,13 @@ import { UsageError } from './exit-status.js';
 import { table } from './output.js';
 
 /** What other tools call the same thing. */
-const SYNONYMS: Record<string, string> = { start: 'run', create: 'new', list: 'status', validate: 'check' };
+const SYNONYMS: Record<string, string> = {
+  start: 'run',
+  create: 'new',
+  install: 'add',
+  list: 'status',
+  validate: 'check',
+};
 
 export interface CommandLine extends Arguments {
   /** Without one, the files in the home decide. */

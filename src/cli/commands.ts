@@ -61,6 +61,12 @@ export const COMMANDS = {
     ...MODULE_OPERAND,
     run: async ({ home, operand }) => (await import('./new-module.js')).newModule(findHome(home), operand!),
   },
+  add: {
+    summary: 'Install a module that is an npm package, or upgrade it',
+    operand: 'PACKAGE',
+    operandNames: 'the package',
+    run: async ({ home, operand }) => (await import('./add.js')).add(findHome(home), operand!),
+  },
   check: {
     summary: 'Check the configuration and load every module, without connecting',
     run: async ({ home }) => (await import('./check.js')).check(findHome(home)),

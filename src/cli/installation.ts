@@ -1,18 +1,13 @@
 // How a home reaches the `bulkhead-bot` package. The daemon needs none of this; editors, tests and `npx` do.
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
+import { findAbove } from '../supervisor/bundling/packages.js';
 import { messageOf } from '../util/errors.js';
 import { distFile, packageRoot } from '../util/package.js';
 import { printError } from './output.js';
 
 const PACKAGE = join('node_modules', 'bulkhead-bot');
 const COMMAND = join('node_modules', '.bin', 'bulkhead');
-
-/** Looks where Node does: in the folder, and then in each one above it. */
-function findAbove(folder: string, path: string): string | undefined {
-  if (existsSync(join(folder, path))) return join(folder, path);
-  return dirname(folder) === folder ? undefined : findAbove(dirname(folder), path);
-}
 
 /** Gives the package's folder as the home sees it. Where it is not installed, links to this copy. */
 export function ensurePackage(home: string): { folder: string; linked: boolean } {
