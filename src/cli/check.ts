@@ -98,14 +98,14 @@ async function checkModules(
     secrets: [...secrets, ...moduleSecrets],
     env: moduleEnvironment(env, secrets),
   });
-  for (const { name, fault } of trials) print(`${fault ? 'FAIL' : 'ok  '}  module ${name}`);
+  for (const { name, faults } of trials) print(`${faults.length > 0 ? 'FAIL' : 'ok  '}  module ${name}`);
   for (const name of modules.keys())
     if (!isOn(name)) print(`skip  module ${name}: settings.json switches it off`);
   printWarnings(warnings);
-  printWarnings(trials.flatMap((trial) => trial.warnings ?? []));
+  printWarnings(trials.flatMap((trial) => trial.notes));
   return [
     ...problems,
-    ...trials.flatMap(({ fault }) => fault ?? []),
+    ...trials.flatMap(({ faults }) => faults),
     ...conflictsAmong(trials, settings),
     ...unknownNames(settings, [...modules.keys()], accounts),
     ...checkTexts(home, settings, [...modules.keys()], trials),

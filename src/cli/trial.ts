@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { ModuleConfig, Settings } from '../config/types.js';
 import { Engine } from '../daemon/engine.js';
 import { RootLogger } from '../logging/root-logger.js';
+import type { Fault, Warning } from '../protocol/fault.js';
 import type { Manifest } from '../protocol/manifest.js';
 import { DAEMON } from '../routing/recipient.js';
 import { Compiler } from '../supervisor/compiler.js';
@@ -20,10 +21,10 @@ const MAX_IMPORT_SECONDS = 10;
 export interface Trial {
   name: string;
   manifest?: Manifest;
-  /** What is wrong with the module, with the file and line. */
-  fault?: string;
-  /** Mistakes that do not stop it from loading. */
-  warnings?: string[];
+  /** What is wrong with the module, with the file and line. One that has a `manifest` loads all the same. */
+  faults: string[];
+  /** What may be a mistake. */
+  notes: string[];
 }
 
 interface TrialOptions {
@@ -65,15 +66,24 @@ export async function tryModules(
     const faults = new FaultReporter(name, home, logs);
     const compiled = await compiler.compile(file);
     faults.sources = [...compiled.sources.keys()];
-    if ('mistake' in compiled) return { name, fault: faults.error(compiled.mistake) };
-    const warnings = compiled.warnings?.map((warning) => faults.error(warning));
+    const outcome = (fault: Fault | undefined, found: Warning[] = []): Trial => {
+      const warnings: Warning[] = [...(compiled.warnings ?? []), ...found];
+      const describe = (each: Fault): string => faults.error(each);
+      return {
+        name,
+        faults: [...(fault ? [fault] : []), ...warnings.filter((each) => each.failsCheck)].map(describe),
+        notes: warnings.filter((each) => !each.failsCheck).map(describe),
+      };
+    };
+    if ('mistake' in compiled) return outcome(compiled.mistake);
     const version = new TrialVersion(compiled, name, settings);
     const thread = await importVersion(name, version, context, faults);
-    if (thread.exitReason?.kind === 'stopped') return { name, manifest: thread.manifest, warnings };
+    if (thread.exitReason?.kind === 'stopped')
+      return { ...outcome(undefined, thread.warnings), manifest: thread.manifest };
     const fault = thread.fault ?? { message: 'It exits while it is being imported.' };
     const wasCutShort = version.isCutShort && fault.message.includes('"timeout"');
     const note = wasCutShort ? ` (A check waits ${MAX_IMPORT_SECONDS} s at most, whatever the limit.)` : '';
-    return { name, fault: faults.error(fault) + note };
+    return outcome({ ...fault, message: fault.message + note });
   };
 
   try {

@@ -8,6 +8,8 @@ export interface NetworkProfile {
   /** As in `credentials.json`, `msg.network` and `bot.NAME`. */
   readonly name: string;
   readonly capabilities: Capabilities;
+  /** Matches the codes that its frames are known to have. Any other in a module's `on` gets a warning. */
+  readonly codes: RegExp;
   /** The frame that would carry this message, with its main fields. The testing kit gives it to modules. */
   sampleFrame(message: SampleMessage, botId: string): { code: string; json: unknown };
 }

@@ -7,3 +7,9 @@ export interface Fault {
   /** Bulkhead's own word for a refusal that modules need to tell from others. */
   code?: string;
 }
+
+/** A mistake that does not stop a module from loading. */
+export interface Warning extends Fault {
+  /** A part of the module certainly cannot work, so `bulkhead check` counts it as a fault. */
+  failsCheck?: boolean;
+}

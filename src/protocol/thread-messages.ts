@@ -3,7 +3,7 @@ import type { ArgSpec } from '../commands/spec.js';
 import type { LogLevel } from '../util/log-levels.js';
 import type { ThreadChats } from './chats.js';
 import type { Batch } from './envelope.js';
-import type { Fault } from './fault.js';
+import type { Fault, Warning } from './fault.js';
 import type { Manifest } from './manifest.js';
 import type { HookRequest, HookResponse } from './web-hook.js';
 
@@ -44,7 +44,7 @@ export type ToThread =
 export type FromThread =
   /** The settings that the module declares. They come apart from its manifest, as a wrong value stops the load. */
   | { type: 'settings'; declared: ArgSpec[] }
-  | { type: 'loaded'; manifest: Manifest }
+  | { type: 'loaded'; manifest: Manifest; warnings?: Warning[] }
   /** The module threw while it was imported, or its exports are wrong. */
   | { type: 'mistake'; fault: Fault }
   | { type: 'call'; id: number; name: string; args: unknown[] }

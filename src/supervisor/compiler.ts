@@ -2,8 +2,10 @@ import * as esbuild from 'esbuild';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import * as api from '../api/index.js';
 import type { Fault } from '../protocol/fault.js';
 import { messageOf } from '../util/errors.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 import { BundlePlugin } from './bundling/bundle-plugin.js';
 import { rewriteCommonJsImports } from './bundling/commonjs-imports.js';
 import { describeMissingImport } from './bundling/import-remedies.js';
@@ -110,7 +112,8 @@ function describeFailure(error: unknown, file: string, loader: BundlePlugin): Fa
   const missing = /^Could not resolve "(.*)"/.exec(text)?.[1];
   const unknownName = /^No matching export in ".*api\.js" for import "(.*)"/.exec(text)?.[1];
   let message = `It does not compile: ${text.replace(/\.$/, '')}. Mend it and save.`;
-  if (unknownName) message = `"bulkhead-bot" has no export "${unknownName}". Check the spelling and save.`;
+  if (unknownName)
+    message = `"bulkhead-bot" has no export "${unknownName}". ${didYouMean(nearest(unknownName, Object.keys(api))) || 'Check the spelling and save.'}`;
   else if (missing) message = describeMissingImport(missing, source, loader.tsconfig);
   else if (/experimental decorators/.test(text))
     message = `It does not compile: ${text}. Set "experimentalDecorators" to true in the home's tsconfig.json.`;

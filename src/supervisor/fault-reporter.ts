@@ -7,6 +7,7 @@ import type { Fault } from '../protocol/fault.js';
 import { systemClock } from '../util/clock.js';
 import type { LogLevel } from '../util/log-levels.js';
 import { distFile } from '../util/package.js';
+import { remedyFor } from './remedies.js';
 import { decodeSource } from './source-text.js';
 
 /** A file that is still being written gets this long to be completed before its mistake is logged. */
@@ -55,12 +56,18 @@ export class FaultReporter {
     this.cancelTimer?.();
   }
 
-  write(level: LogLevel, { message, stack = '' }: Fault, consequence = ''): Omit<ModuleError, 'time'> {
+  write(
+    level: LogLevel,
+    { message: symptom, stack = '' }: Fault,
+    consequence = '',
+  ): Omit<ModuleError, 'time'> {
     const frames = stack
       .split('\n')
       .filter((frame) => !INTERNAL_FRAME.test(frame) && !frame.includes(distFile('')));
     const place = this.locate(frames);
-    const sentence = consequence && !/[.?!]$/.test(message) ? `${message}.` : message;
+    const remedy = remedyFor(symptom, stack, place?.source);
+    const message = remedy ? `${asSentence(symptom)} ${remedy}` : symptom;
+    const sentence = consequence ? asSentence(message) : message;
     const detail = [place?.source, ...(frames.length > 1 ? frames.map((frame) => `  ${frame.trim()}`) : [])];
     this.log[level](
       `${place?.location ?? this.entryFile}: ${sentence} ${consequence}`.trimEnd(),
@@ -88,6 +95,8 @@ export class FaultReporter {
     return undefined;
   }
 }
+
+const asSentence = (text: string): string => (/[.?!]$/.test(text) ? text : `${text}.`);
 
 function lineOf(file: string, line: number): string | undefined {
   try {

@@ -4,7 +4,7 @@ import type { ArgSpec } from '../commands/spec.js';
 import { profiles } from '../networks/profiles.js';
 import type { Batch } from '../protocol/envelope.js';
 import type { ThreadChats } from '../protocol/chats.js';
-import type { Fault } from '../protocol/fault.js';
+import type { Fault, Warning } from '../protocol/fault.js';
 import type { Manifest } from '../protocol/manifest.js';
 import type { FromThread, GateAnswer, Requests, ToThread } from '../protocol/thread-messages.js';
 import type { ThreadSpec } from '../protocol/thread-spec.js';
@@ -14,6 +14,7 @@ import { messageOf } from '../util/errors.js';
 import type { FaultReporter } from './fault-reporter.js';
 import type { HostDeath, HostedThread, ThreadHandle } from './host-process.js';
 import type { Hosts } from './hosts.js';
+import { warningsIn } from './manifest-warnings.js';
 import type { Slice } from './queue.js';
 import type { Version } from './version.js';
 
@@ -55,6 +56,7 @@ export interface ThreadOwner {
 export class ModuleThread implements HostedThread {
   /** Set when the version has been imported and accepted. */
   manifest?: Manifest;
+  warnings: Warning[] = [];
   /** The module's `start` has returned. */
   hasStarted = false;
   /** Set as soon as the thread is bound to end. From then on it takes no more work. */
@@ -189,7 +191,7 @@ export class ModuleThread implements HostedThread {
       case 'settings':
         return this.owner.onSettings?.(message.declared);
       case 'loaded':
-        return this.onImported(message.manifest);
+        return this.onImported(message.manifest, message.warnings);
       case 'threw':
         faults.error(message.fault);
         if (this.moveToOwnHost(message.fault)) this.beginExit({ kind: 'interrupted' });
@@ -232,12 +234,14 @@ export class ModuleThread implements HostedThread {
     this.onEnd(entry?.taken);
   }
 
-  private onImported(manifest: Manifest): void {
+  private onImported(manifest: Manifest, warnings: Warning[] = []): void {
     if (this.exitReason) return;
     const message = manifest.jobs.map(jobError).find(Boolean);
     if (message) return this.kill({ kind: 'mistake', fault: { message } });
     if (this.version.learnLimits(manifest.limits)) return this.kill({ kind: 'interrupted' });
     this.manifest = manifest;
+    this.warnings = [...warnings, ...warningsIn(manifest, this.version.settings.prefix)];
+    for (const warning of this.warnings) this.owner.faults.write('warn', warning);
     this.owner.onChange();
   }
 

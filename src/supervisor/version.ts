@@ -23,7 +23,7 @@ export class Version implements Bundle {
   constructor(
     compiled: Bundle,
     private readonly module: string,
-    private readonly settings: Settings,
+    readonly settings: Settings,
     public limits: Limits = {},
   ) {
     this.bundle = compiled.bundle;

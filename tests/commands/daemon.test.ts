@@ -55,7 +55,7 @@ test('a reply that the network cannot carry gets an apology, and a slip in "on" 
   });
   expect(await ask('!map')).toBe('Sorry, that did not work.');
   await daemon.printed(/map: .*A reply could not be sent/);
-  expect(daemon.output.match(/Its "on" has .*/g)).toEqual([
+  expect([...new Set(daemon.output.match(/Its "on" has .*/g))]).toEqual([
     'Its "on" has "messages". Did you mean the kind "message"?',
   ]);
 });

@@ -4,6 +4,7 @@ import { escapeEntities } from './protocol.js';
 export const profile: NetworkProfile = {
   name: 'fchat',
   capabilities: { ignoresCase: true },
+  codes: /^[A-Z]{3}$/,
   sampleFrame({ kind, text, sender, chat }, botId) {
     const message = escapeEntities(text);
     const json = { character: sender.id, message };

@@ -7,6 +7,7 @@ import type { Fault } from '../../protocol/fault.js';
 import { distFile } from '../../util/package.js';
 import { fingerprintOf } from '../discovery.js';
 import { decodeSource } from '../source-text.js';
+import { forgottenExports } from './forgotten-exports.js';
 import { findPackage, isCommonJs, mayImportApi, packageNameOf, upgradeMarkers } from './packages.js';
 import { NESTED_RESOLVE, transform, usesDecorators } from './transform.js';
 import { aliasTargets, readTsconfig, type Tsconfig } from './tsconfig.js';
@@ -125,6 +126,7 @@ export class BundlePlugin {
     }
     // The `default` loader goes by the ending, and respects an import's `with { type: 'json' }`.
     if (loader !== 'js' && loader !== 'ts') return { contents: text, loader: 'default' };
+    if (path === this.entry) this.warnings.push(...forgottenExports(text, path));
     const code = path === this.entry ? text + defaultExportFor(text) : text;
     const tsconfig = usesDecorators(code, loader) ? this.tsconfig : undefined;
     const { map, ...result } = (await transform(build, { code, path, loader }, tsconfig)) ?? {
