@@ -64,7 +64,9 @@ export class DashboardData {
 
   private chatState(chat: SandboxChat): ChatState {
     const { operator: from, rooms, transcript } = chat;
-    const commands = new Set([...chat.commands({ from }), ...chat.commands({ from, room: rooms[0] })]);
+    // Those that anybody may use come first, as they suit a newcomer better than an admin's.
+    const speakers = [{ from: 'Anybody' }, { from }, { from, room: rooms[0] }];
+    const commands = new Set(speakers.flatMap((speaker) => chat.commands(speaker)));
     const lines = transcript.map((line) => ({
       ...line,
       text: this.daemon.rootLogger.hideSecrets(line.text),

@@ -1,9 +1,9 @@
-import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
-import { addressOf, startHttpBot, TOKEN } from '../http/support.js';
-import { afterTest, startDaemon } from '../support/daemon.js';
+import { expect, test } from '@jest/globals';
+import type { BrowserContextOptions } from 'playwright-core';
+import { addressOf, TOKEN } from '../http/support.js';
+import { startDaemon } from '../support/daemon.js';
 import type { BotOptions } from '../support/fchat-bot.js';
-import { launchChromium } from './chromium.js';
+import { focused, MARKUP, openDashboard, row, signIn } from './support.js';
 
 const PICKY = `export const commands = {
   order: {
@@ -21,31 +21,8 @@ export const routes = {
   ),
 };`;
 
-let browser: Browser;
-beforeAll(async () => void (browser = await launchChromium()));
-afterAll(() => browser?.close());
-
-async function open(options: BotOptions = {}, device: BrowserContextOptions = {}) {
-  const started = await startHttpBot({ bundled: ['echo'], modules: { 'picky.js': PICKY }, ...options });
-  const context = await browser.newContext(device);
-  afterTest(() => context.close());
-  const page = await context.newPage();
-  const [faults, requests]: [string[], string[]] = [[], []];
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (line) => line.text().includes('Content Security Policy') && faults.push(line.text()));
-  page.on('request', (request) => requests.push(request.url()));
-  await page.goto(started.url);
-  return { ...started, page, faults, requests };
-}
-
-async function signIn(page: Page, token = TOKEN) {
-  await page.getByLabel('Token').fill(token);
-  await page.keyboard.press('Enter');
-}
-
-const row = (page: Page, name: string) =>
-  page.locator('.module', { has: page.getByRole('heading', { name }) });
-const focused = (page: Page) => page.locator(':focus').getAttribute('aria-label');
+const open = (options?: BotOptions, device?: BrowserContextOptions) =>
+  openDashboard({ bundled: ['echo'], modules: { 'picky.js': PICKY }, ...options }, device);
 
 test('signing in takes the right token, keeps it out of addresses, and lasts as long as was asked', async () => {
   const { page, url, faults, requests } = await open();
@@ -81,9 +58,8 @@ test('it shows earlier traffic, and errors as text with their source line', asyn
   await row(page, 'echo').getByText('Handled 3').waitFor();
   expect(await row(page, 'echo').locator('.traffic .bars').getAttribute('d')).toMatch(/^M\d/);
 
-  const markup = '<img src=x onerror=alert(1)><b>tea</b>';
-  await bot.ask(`!order ${markup}`);
-  await row(page, 'picky').getByText(markup).waitFor();
+  await bot.ask(`!order ${MARKUP}`);
+  await row(page, 'picky').getByText(MARKUP).waitFor();
   const shown = await row(page, 'picky').innerText();
   expect(shown).toContain('modules/picky.js:6:');
   expect(shown).toContain("throw new Error('No ' + text);");
@@ -91,7 +67,7 @@ test('it shows earlier traffic, and errors as text with their source line', asyn
   expect(await page.locator('main img').count()).toBe(0);
 
   await page.getByLabel('Problems only').check();
-  expect(await page.locator('.entry summary').allInnerTexts()).toEqual([expect.stringContaining(markup)]);
+  expect(await page.locator('.entry summary').allInnerTexts()).toEqual([expect.stringContaining(MARKUP)]);
   expect(await page.locator('.entry').count()).toBe(1);
   await page.getByLabel('Filter the log').fill('coffee');
   await page.getByText('No entries to show.').waitFor();
@@ -103,7 +79,7 @@ test('the keyboard controls modules, and focus, selection and open details outla
   await bot.ask('!order tea');
   await signIn(page);
   await page.locator('.entry summary').waitFor();
-  for (let presses = 0; presses < 3; presses++) await page.keyboard.press('Tab');
+  for (let presses = 0; presses < 6; presses++) await page.keyboard.press('Tab');
   expect(await focused(page)).toBe('Disable echo');
   await page.keyboard.press('Enter');
   await page.getByRole('button', { name: 'Enable echo', disabled: false }).waitFor();
@@ -135,7 +111,7 @@ test('it lists and empties the outbox, and follows an outage and a restart', asy
   });
   await signIn(page);
   await post('/hooks/chatty');
-  await page.getByRole('row', { name: /fchat chatty ada [23]/ }).waitFor();
+  await page.getByRole('row', { name: /fchat chatty Ada [23]/ }).waitFor();
   page.once('dialog', (dialog) => void dialog.accept());
   await page.getByRole('button', { name: 'Empty the outbox' }).click();
   await page.getByText('Nothing is waiting to be sent.').waitFor();
@@ -154,11 +130,48 @@ test('it lists and empties the outbox, and follows an outage and a restart', asy
   expect(await page.locator('#log').innerText()).not.toContain('Connected.');
 });
 
+test('"Problems only" keeps a warning that chat has pushed out of the log', async () => {
+  const noisy = `export const routes = { 'POST /': (_, bot) => {
+    bot.log.warn('Mind this');
+    for (let line = 0; line < 320; line++) bot.log.info('Line ' + line);
+  } };`;
+  const { page, post } = await open({ modules: { 'noisy.js': noisy } });
+  await signIn(page);
+  await page.getByText('All is well.').waitFor();
+  await post('/hooks/noisy');
+  await page.getByText('Line 319').waitFor();
+  expect(await page.locator('.entry').count()).toBe(300);
+  await page.getByLabel('Problems only').check();
+  expect(await page.locator('.entry .message').allInnerTexts()).toEqual(['Mind this']);
+});
+
+test('the verdict links to what is wrong, and an account shows its rooms and reconnects', async () => {
+  const { bot, page, faults } = await open({
+    modules: { 'zoë x.js': 'export const = ;' },
+    account: { rooms: ['Lobby', 'Nowhere'] },
+  });
+  await signIn(page);
+  await page.getByRole('link', { name: 'zoë x has failed' }).press('Enter');
+  expect(await page.locator(':target:focus h3').innerText()).toBe('zoë x');
+  await page.getByRole('link', { name: 'fchat is kept out of 1 room' }).press('Enter');
+  expect(await page.locator(':target:focus .rooms').innerText()).toMatch(
+    /In 1 room\s+Lobby\s+Not in Nowhere: \w/,
+  );
+
+  await page.keyboard.press('Tab');
+  expect(await focused(page)).toBe('Reconnect fchat');
+  page.once('dialog', (dialog) => void dialog.accept());
+  await page.keyboard.press('Enter');
+  await bot.daemon.printed('Connected.', 2);
+  expect(faults).toEqual([]);
+});
+
 test('it fits a small phone, and follows light and dark', async () => {
   const { bot, page } = await open({}, { viewport: { width: 320, height: 640 }, hasTouch: true });
   await bot.ask(`!order ${'x'.repeat(400)}`);
   await signIn(page);
-  await page.locator('.fault').waitFor();
+  await page.getByRole('button', { name: 'Details of picky' }).tap();
+  await page.getByText('Refuses every order').waitFor();
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(320);
   await page.getByRole('button', { name: 'Reload echo' }).tap();
   await page.getByText('echo: reloaded.').waitFor();

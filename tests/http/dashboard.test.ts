@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import type { Field } from '../../src/http/details.js';
 import { bearer, startHttpBot, TOKEN } from './support.js';
-import { WEATHER, WEATHER_SETTINGS } from './weather.js';
+import { waitForCity, WEATHER, WEATHER_SETTINGS } from './weather.js';
 
 async function startWeatherBot() {
   const started = await startHttpBot({
@@ -14,7 +14,7 @@ async function startWeatherBot() {
   });
   const { bot, url, read } = started;
   bot.home.write('settings.json', WEATHER_SETTINGS);
-  await bot.daemon.until(async () => (await bot.ask('!city')) === 'In Bergen');
+  await waitForCity(url, 'Bergen');
   const fields = async (module = 'weather'): Promise<Record<string, Field>> => {
     const { settings } = await read(`/api/dashboard/modules/${module}`);
     return Object.fromEntries(settings.map((field: Field) => [field.name, field]));
@@ -38,7 +38,7 @@ async function startWeatherBot() {
 }
 
 test('settings are saved whole or not at all, and reach the module', async () => {
-  const { bot, read, fields, save } = await startWeatherBot();
+  const { bot, url, read, fields, save } = await startWeatherBot();
   const before = await fields();
   expect(
     await save({ city: 'Rome', days: '9', size: '1', feed: '${TOWM}', api_key: '${CHAT_LOGIN}' }),
@@ -57,7 +57,7 @@ test('settings are saved whole or not at all, and reach the module', async () =>
   const typed = { city: '${TOWN}', days: ' 5', warnings: 'yes', refresh: '2h', rooms: 'a\n\n b', feed: null };
   expect(await save(typed)).toMatchObject({ status: 200 });
   expect(bot.home.read('settings.json')).toMatch(/^\/\/ My bot[^]*"\$\{TOWN}", \/\/ where I live[^]*"2h"/);
-  await bot.daemon.until(async () => (await bot.ask('!city')) === 'In Tromsø');
+  await waitForCity(url, 'Tromsø');
   expect(JSON.parse((await bot.ask('!weather')).normalize('NFKC'))).toEqual({
     city: 'Tromsø',
     days: 5,

@@ -1,4 +1,10 @@
 // A module with every kind of setting, command and job, for the tests of the dashboard's routes and of its page.
+import { waitFor } from '../support/wait.js';
+
+/** Waits until the module runs with that city. Asking in chat again and again would trip the loop guard. */
+export const waitForCity = (url: string, city: string) =>
+  waitFor(async () => (await (await fetch(`${url}/hooks/weather/city`)).text()) === city, `the city ${city}`);
+
 export const WEATHER = `export const settings = {
   city: { type: 'string', default: 'Oslo', description: 'The place to report on' },
   days: { type: 'integer', default: 3, min: 1, max: 7 },
@@ -11,7 +17,6 @@ export const WEATHER = `export const settings = {
 };
 export const commands = {
   weather: { description: 'Shows the settings', aliases: ['w'], run: (_, msg, bot) => JSON.stringify(bot.settings) },
-  city: { description: 'Names the city', run: (_, msg, bot) => 'In ' + bot.settings.city },
   note: {
     description: 'Stores a note',
     role: 'admin',
@@ -19,6 +24,7 @@ export const commands = {
     run: async ({ key, text }, msg, bot) => (await bot.store.set(key, text), 'Noted.'),
   },
 };
+export const routes = { 'GET /city': (_, bot) => bot.settings.city };
 export const jobs = { report: { cron: '0 7 1 1 *', timezone: 'UTC', run() {} }, later: { run() {} } };
 export async function start(bot) {
   if (await bot.store.get('login')) return;

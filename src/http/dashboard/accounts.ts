@@ -1,10 +1,14 @@
+import type { RoomStatus } from '../../api/status.js';
 import type { Snapshot } from '../snapshot.js';
 import { chart, sum } from './chart.js';
 import { h, type View } from './dom.js';
 import { amount, between, counted } from './format.js';
-import { badge } from './states.js';
+import { anchorOf, badge } from './states.js';
 
-export function accountCards({ status, charts, now }: Snapshot): View[] {
+/** A longer list of rooms starts folded. */
+const MAX_OPEN_ROOMS = 12;
+
+export function accountCards({ status, charts, now }: Snapshot, reconnect: (name: string) => void): View[] {
   return status.accounts.map((account) => {
     const { name, network, reason, since, outbox, failed, reconnects } = account;
     const { frames = [], sent = [] } = charts.accounts.find((each) => each.name === name) ?? {};
@@ -15,7 +19,7 @@ export function accountCards({ status, charts, now }: Snapshot): View[] {
     ];
     return h(
       'li',
-      { key: name, class: 'card account' },
+      { key: name, id: anchorOf(account), class: 'card account', tabindex: '-1' },
       h(
         'div',
         { class: 'title' },
@@ -23,6 +27,11 @@ export function accountCards({ status, charts, now }: Snapshot): View[] {
         network !== name && h('span', { class: 'faint' }, network),
         badge(account),
         h('span', { class: 'faint' }, `for ${between(since, now)}`),
+        h(
+          'button',
+          { type: 'button', 'aria-label': `Reconnect ${name}`, onclick: () => reconnect(name) },
+          'Reconnect',
+        ),
       ),
       reason && h('p', { class: 'reason' }, reason),
       chart({
@@ -33,7 +42,32 @@ export function accountCards({ status, charts, now }: Snapshot): View[] {
         colour: 'traffic',
       }),
       chart({ label: 'Sent', figure: amount(sum(sent)), values: sent, format: amount, colour: 'second' }),
+      account.rooms.length > 0 && roomList(account.rooms),
       h('p', { class: 'counts faint' }, counts.join(' · ')),
     );
   });
+}
+
+function roomList(rooms: RoomStatus[]): View {
+  const joined = rooms.filter(({ state }) => state === 'joined');
+  const refused = rooms.filter(({ state }) => state === 'refused');
+  return h(
+    'div',
+    { class: 'rooms' },
+    joined.length > 0 &&
+      h(
+        'details',
+        { open: joined.length <= MAX_OPEN_ROOMS ? '' : undefined },
+        h('summary', { class: 'faint' }, `In ${counted(joined.length, 'room')}`),
+        h('ul', { class: 'chips' }, ...joined.map(({ id, name }) => h('li', { key: id, title: id }, name))),
+      ),
+    ...refused.map(({ id, name, reason }) =>
+      h(
+        'p',
+        { key: id, class: 'refused' },
+        h('b', {}, 'Not in ', h('bdi', { title: id }, name)),
+        reason && `: ${reason}`,
+      ),
+    ),
+  );
 }

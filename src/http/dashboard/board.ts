@@ -1,15 +1,20 @@
 import type { ModuleStatus } from '../../api/status.js';
 import type { Snapshot } from '../snapshot.js';
 import { accountCards } from './accounts.js';
+import { ChatPane } from './chat.js';
 import { byId, h, patch } from './dom.js';
 import { counted, period, timeOfDay } from './format.js';
 import { LogPane } from './log.js';
+import { ModulePanel } from './module-panel.js';
 import { moduleRows } from './modules.js';
 import { outboxTable } from './outbox.js';
-import { ApiError, type Session } from './session.js';
-import { toneOf, summaryOf, type Tone, type Summary } from './states.js';
+import { ApiError, reasonOf, type Session } from './session.js';
+import { toneOf, type Tone } from './states.js';
+import { verdictOf, type Verdict } from './verdict.js';
 
 const POLL_MS = 1000;
+/** While the bot's answer is awaited in the chat pane. */
+const QUICK_POLL_MS = 200;
 const HIDDEN_POLL_MS = 15_000;
 const NOTICE_MS = { good: 4000, other: 15_000 };
 
@@ -19,6 +24,8 @@ export class Board {
   private readonly range = byId<HTMLSelectElement>('range');
   private readonly log = new LogPane();
   private readonly busy = new Set<string>();
+  private readonly panels = new Map<string, ModulePanel>();
+  private chat?: ChatPane;
   private snapshot?: Snapshot;
   /** Counts requests, so that a slow answer cannot overwrite a later one. */
   private polls = 0;
@@ -32,9 +39,8 @@ export class Board {
     this.range.addEventListener('change', () => void this.refresh());
     document.addEventListener('visibilitychange', () => void this.refresh());
     byId('flush').addEventListener('click', () => void this.flush());
-    byId('modules').addEventListener('click', ({ target }) => {
-      const { module, action } = (target as HTMLElement).dataset;
-      if (module && action) void this.act(module, action);
+    addEventListener('beforeunload', (event) => {
+      if ([...this.panels.values()].some((panel) => panel.form.hasChanges)) event.preventDefault();
     });
   }
 
@@ -49,53 +55,93 @@ export class Board {
       .catch((error: Error) => error);
     if (poll !== this.polls) return;
     if (answer instanceof ApiError && answer.status === 401) return this.onWrongToken();
-    this.pollTimer = setTimeout(() => void this.refresh(), document.hidden ? HIDDEN_POLL_MS : POLL_MS);
+    const delay = this.chat?.awaitsAnswer ? QUICK_POLL_MS : POLL_MS;
+    this.pollTimer = setTimeout(() => void this.refresh(), document.hidden ? HIDDEN_POLL_MS : delay);
     this.root.classList.toggle('stale', answer instanceof Error);
     if (answer instanceof Error) return this.showUnreachable();
-    this.show(answer);
+    this.snapshot = answer;
+    for (const [name, panel] of this.panels) {
+      if (answer.status.modules.some((module) => module.name === name)) void panel.refresh();
+      else this.panels.delete(name);
+    }
+    this.show();
     this.log.add(answer);
-    this.showSummary(summaryOf(answer));
+    this.showVerdict(verdictOf(answer));
   }
 
   close(): void {
     this.polls++;
-    this.snapshot = undefined;
+    this.snapshot = this.chat = undefined;
+    this.panels.clear();
     this.root.hidden = true;
     this.log.add({ run: '', log: [] });
-    for (const id of ['about', 'overview', 'accounts', 'modules', 'outbox', 'notice']) patch(byId(id), []);
+    for (const id of ['about', 'overview', 'chat', 'accounts', 'modules', 'outbox', 'notice'])
+      patch(byId(id), []);
     document.title = 'Bulkhead';
   }
 
-  private show(snapshot: Snapshot): void {
+  private show(): void {
+    const { snapshot } = this;
+    if (!snapshot) return;
     const { version, uptime } = snapshot.status;
-    this.snapshot = snapshot;
     this.root.hidden = false;
     patch(byId('about'), [h('span', { class: 'version' }, `${version} · `), `up for ${period(uptime)}`]);
-    patch(byId('accounts'), accountCards(snapshot));
-    patch(byId('modules'), moduleRows(snapshot, this.busy));
+    patch(
+      byId('accounts'),
+      accountCards(snapshot, (name) => void this.reconnect(name)),
+    );
+    patch(
+      byId('modules'),
+      moduleRows(snapshot, {
+        busy: this.busy,
+        act: (name, action) => void this.act(name, action),
+        panelOf: (name) => this.panelOf(name),
+      }),
+    );
     patch(byId('outbox'), outboxTable(snapshot));
     byId('flush').ariaDisabled = String(snapshot.outbox.length === 0);
+    byId('chat').hidden = !snapshot.chat;
+    if (snapshot.chat)
+      (this.chat ??= new ChatPane(this.session, snapshot.chat, () => void this.refresh())).show(
+        snapshot.chat,
+      );
+  }
+
+  private panelOf(name: string): ModulePanel {
+    if (!this.panels.has(name)) this.panels.set(name, new ModulePanel(name, this.session, () => this.show()));
+    return this.panels.get(name)!;
   }
 
   private showUnreachable(): void {
     const age = this.snapshot ? `What you see is from ${timeOfDay(this.snapshot.now)}. ` : '';
-    this.showSummary({ tone: 'bad', headline: 'The bot does not answer.', detail: `${age}Trying again…` });
+    this.showVerdict({ tone: 'bad', headline: 'The bot does not answer.', detail: [`${age}Trying again…`] });
   }
 
-  private showSummary({ tone, headline, detail }: Summary): void {
-    patch(byId('overview'), [h('p', { class: tone }, h('b', {}, headline), ` ${detail}`)]);
+  private showVerdict({ tone, headline, detail }: Verdict): void {
+    patch(byId('overview'), [h('p', { class: tone }, h('b', {}, headline), ' ', ...detail)]);
     document.title = tone === 'good' ? 'Bulkhead' : '(!) Bulkhead';
   }
 
   private async act(name: string, action: string): Promise<void> {
     if (this.busy.has(name)) return;
     this.busy.add(name);
-    if (this.snapshot) this.show(this.snapshot);
+    this.show();
     await this.post<ModuleStatus>(`modules/${encodeURIComponent(name)}/${action}`, (module) => {
       const state = action === 'reload' && module.state === 'running' ? 'reloaded' : module.state;
       this.notify(toneOf(module) === 'idle' ? 'good' : toneOf(module), `${name}: ${state}.`);
     });
     this.busy.delete(name);
+    await this.refresh();
+  }
+
+  private async reconnect(name: string): Promise<void> {
+    const isConnected = this.snapshot?.status.accounts.some(
+      (each) => each.name === name && each.state === 'connected',
+    );
+    if (isConnected && !confirm(`${name} is connected. Log it out and in again?`)) return;
+    await this.post(`accounts/${encodeURIComponent(name)}/reconnect`, () =>
+      this.notify('good', `${name}: reconnecting.`),
+    );
     await this.refresh();
   }
 
@@ -111,10 +157,7 @@ export class Board {
     try {
       onDone(await this.session.call<T>('POST', path));
     } catch (error) {
-      this.notify(
-        'bad',
-        error instanceof ApiError ? error.message : 'The bot did not answer. Is it running?',
-      );
+      this.notify('bad', reasonOf(error));
     }
   }
 

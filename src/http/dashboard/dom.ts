@@ -5,8 +5,11 @@ const SVG = 'http://www.w3.org/2000/svg';
 
 export interface View {
   tag: string;
-  /** `key` tells siblings apart where they may come and go. */
-  attributes: Record<string, string | undefined>;
+  /**
+   * `key` tells siblings apart where they may come and go. `value` is what a field holds, and a function is a handler
+   * such as `onclick`.
+   */
+  attributes: { key?: string; [name: string]: string | undefined | ((event: Event) => void) };
   children: Child[];
 }
 
@@ -58,12 +61,20 @@ function update(node: Node, view: View | string): void {
   const before = (shown.get(node)?.view as View | undefined)?.attributes ?? {};
   for (const name of Object.keys({ ...before, ...view.attributes })) {
     const value = view.attributes[name];
-    if (name === 'key' || value === before[name]) continue;
-    if (value === undefined) element.removeAttribute(name);
+    if (name === 'key' || name === 'value' || value === before[name]) continue;
+    if (typeof value === 'function') Object.assign(element, { [name]: value });
+    else if (value === undefined) element.removeAttribute(name);
     else element.setAttribute(name, value);
   }
   patch(element, view.children);
+  // A list needs its options before its value. Setting a value that a field has would move its cursor.
+  const { value } = view.attributes;
+  if (typeof value === 'string' && valueOf(element) !== value) Object.assign(element, { value });
 }
+
+export const valueOf = (field: EventTarget | null): string => (field as HTMLInputElement).value;
+
+export const empty = (text: string): View => h('p', { class: 'empty' }, text);
 
 export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;

@@ -1,5 +1,6 @@
+import { isProblem } from '../../util/log-levels.js';
 import { MAX_LOG_ENTRIES, type NumberedEntry, type Snapshot } from '../snapshot.js';
-import { byId, h, patch, type View } from './dom.js';
+import { byId, empty, h, patch, type View } from './dom.js';
 import { dayOf, timeOfDay } from './format.js';
 
 /** The end of the log. It follows new entries unless the reader has scrolled up. */
@@ -21,7 +22,10 @@ export class LogPane {
 
   add({ run, log }: Pick<Snapshot, 'run' | 'log'>): void {
     const fresh = log.map((entry) => ({ entry, day: dayOf(entry.time), view: line(entry, run) }));
-    this.lines = [...(run === this.run ? this.lines : []), ...fresh].slice(-MAX_LOG_ENTRIES);
+    const all = [...(run === this.run ? this.lines : []), ...fresh];
+    const problems = all.filter(({ entry }) => isProblem(entry));
+    const kept = new Set([...problems.slice(-MAX_LOG_ENTRIES), ...all.slice(-MAX_LOG_ENTRIES)]);
+    this.lines = all.filter((each) => kept.has(each));
     this.run = run;
     this.show();
   }
@@ -29,16 +33,16 @@ export class LogPane {
   private show(): void {
     const { pane } = this;
     const isFollowing = pane.scrollHeight - pane.scrollTop - pane.clientHeight < 8;
-    const lines = this.lines.filter(({ entry }) => this.matchesFilters(entry));
+    const chosen = this.lines.filter(({ entry }) => !this.problems.checked || isProblem(entry));
+    const lines = chosen.slice(-MAX_LOG_ENTRIES).filter(({ entry }) => this.matchesSearch(entry));
     const views = lines.flatMap(({ day, view }, index) =>
       day === lines[index - 1]?.day ? [view] : [h('p', { key: day, class: 'day faint' }, day), view],
     );
-    patch(pane, views.length > 0 ? views : [h('p', { class: 'empty' }, 'No entries to show.')]);
+    patch(pane, views.length > 0 ? views : [empty('No entries to show.')]);
     if (isFollowing) pane.scrollTop = pane.scrollHeight;
   }
 
-  private matchesFilters({ level, source, message }: NumberedEntry): boolean {
-    if (this.problems.checked && level !== 'error' && level !== 'warn') return false;
+  private matchesSearch({ source, message }: NumberedEntry): boolean {
     return `${source} ${message}`.toLowerCase().includes(this.search.value.trim().toLowerCase());
   }
 }

@@ -35,5 +35,15 @@ form.addEventListener('submit', (event) => {
 });
 signOutButton.addEventListener('click', () => signOut());
 
-if (session.hasToken) openBoard();
+/** The sandbox's link carries a token, which must not stay in the address bar. */
+function signInFromLink(): boolean {
+  const token = /^#token=(\w+)$/.exec(location.hash)?.[1];
+  if (token === undefined) return false;
+  history.replaceState(null, '', location.pathname);
+  session.begin(token, false);
+  return true;
+}
+
+addEventListener('hashchange', () => signInFromLink() && openBoard());
+if (signInFromLink() || session.hasToken) openBoard();
 else signOut();

@@ -3,10 +3,17 @@ import type { Charts, Snapshot } from '../snapshot.js';
 import { chart, sum } from './chart.js';
 import { h, type View } from './dom.js';
 import { amount, between, counted, shortTime } from './format.js';
-import { badge } from './states.js';
+import type { ModulePanel } from './module-panel.js';
+import { anchorOf, badge } from './states.js';
 
-/** @param busy The modules for which a request is under way. */
-export function moduleRows({ status, charts, now }: Snapshot, busy: ReadonlySet<string>): View[] {
+export interface ModuleControls {
+  /** The modules for which a request is under way. */
+  busy: ReadonlySet<string>;
+  act(name: string, action: string): void;
+  panelOf(name: string): ModulePanel;
+}
+
+export function moduleRows({ status, charts, now }: Snapshot, controls: ModuleControls): View[] {
   if (status.modules.length === 0) {
     return [
       h('li', { class: 'empty' }, 'No modules yet. Save a file in the modules folder, and it appears here.'),
@@ -15,9 +22,10 @@ export function moduleRows({ status, charts, now }: Snapshot, busy: ReadonlySet<
   return status.modules.map((module) => {
     const { name, file, isolation, reason, lastError } = module;
     const series = charts.modules.find((each) => each.name === name);
+    const panel = controls.panelOf(name);
     return h(
       'li',
-      { key: name, class: 'module' },
+      { key: name, id: anchorOf(module), class: 'module', tabindex: '-1' },
       h(
         'div',
         { class: 'name' },
@@ -26,9 +34,10 @@ export function moduleRows({ status, charts, now }: Snapshot, busy: ReadonlySet<
       ),
       ...(series ? moduleCharts(series) : []),
       counts(module),
-      buttons(module, busy.has(name)),
+      buttons(module, controls),
       reason && reason !== lastError?.message && h('p', { class: 'reason' }, reason),
       lastError && errorBox(lastError, now),
+      panel.isOpen && panel.view(now, module.state === 'running'),
     );
   });
 }
@@ -69,21 +78,36 @@ function counts({ queued, errors, crashes, dropped }: ModuleStatus): View {
 }
 
 /** Enable and Disable are one element, and `aria-disabled` stands in for `disabled`, so that the focus stays. */
-function buttons({ name, state }: ModuleStatus, isBusy: boolean): View {
+function buttons({ name, state }: ModuleStatus, controls: ModuleControls): View {
+  const panel = controls.panelOf(name);
   const button = (label: string): View =>
     h(
       'button',
       {
         type: 'button',
-        'data-module': name,
-        'data-action': label.toLowerCase(),
         'aria-label': `${label} ${name}`,
-        'aria-disabled': String(isBusy),
+        'aria-disabled': String(controls.busy.has(name)),
+        onclick: () => controls.act(name, label.toLowerCase()),
       },
       label,
     );
   const isOff = state === 'disabled' || state === 'exited';
-  return h('div', { class: 'buttons' }, !isOff && button('Reload'), button(isOff ? 'Enable' : 'Disable'));
+  return h(
+    'div',
+    { class: 'buttons' },
+    !isOff && button('Reload'),
+    button(isOff ? 'Enable' : 'Disable'),
+    h(
+      'button',
+      {
+        type: 'button',
+        'aria-label': `Details of ${name}`,
+        'aria-expanded': String(panel.isOpen),
+        onclick: () => panel.toggle(),
+      },
+      'Details',
+    ),
+  );
 }
 
 function errorBox({ time, message, location, source }: ModuleError, now: string): View {
