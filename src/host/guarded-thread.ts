@@ -90,6 +90,7 @@ export class GuardedThread {
 
   /** Kills the thread if it has been busy without a pause for longer than its `timeout`. */
   checkAlive(elapsedMs: number): void {
+    if (this.spec.isInspected) return;
     // Each heartbeat and each message taken is a sign of life.
     const signs =
       Atomics.load(this.counters, Counter.heartbeats) + Atomics.load(this.counters, Counter.taken);

@@ -16,6 +16,8 @@ export interface ThreadSpec {
   haltOnThrow: boolean;
   /** The module may have killed a host, so its thread records every message in the journal. */
   suspect: boolean;
+  /** A debugger may attach to the thread, and pause it for any length of time. */
+  isInspected: boolean;
   settings: Record<string, unknown>;
   /** The networks that `bot` has a property for. */
   networks: string[];

@@ -40,6 +40,8 @@ export interface ThreadContext {
   home: string;
   hosts: Hosts;
   services: Services;
+  /** The module to which a debugger may attach. */
+  inspected?: string;
 }
 
 export interface ThreadOwner {
@@ -80,7 +82,7 @@ export class ModuleThread implements HostedThread {
   constructor(
     readonly module: string,
     readonly version: Version,
-    { home, hosts, services }: ThreadContext,
+    { home, hosts, services, inspected }: ThreadContext,
     private readonly owner: ThreadOwner,
   ) {
     this.calls = new CallHandler(services, {
@@ -89,13 +91,16 @@ export class ModuleThread implements HostedThread {
       jobs: () => this.manifest?.jobs.map((job) => job.name) ?? [],
       tell: (message) => this.send(message),
     });
-    this.hasOwnHost = version.needsOwnHost;
+    const isInspected = module === inspected;
+    // A paused thread cannot be ended, except with its host.
+    this.hasOwnHost = version.needsOwnHost || isInspected;
     const chats = (): ThreadChats => services.router.chats.forThread(module, services.accounts);
     this.stopFollowingChats = services.router.chats.onChange(() =>
       this.send({ type: 'chats', chats: chats() }),
     );
     try {
-      this.handle = hosts.get(this.hasOwnHost).spawn(specFor(module, version, home, chats()), this);
+      const spec = { ...specFor(module, version, home, chats()), isInspected };
+      this.handle = hosts.get(this.hasOwnHost).spawn(spec, this);
     } catch (error) {
       const fault = { message: `Its host could not be started: ${messageOf(error)}` };
       queueMicrotask(() => this.onEnd(0, fault));
@@ -284,7 +289,7 @@ function specFor(
   { bundle, packagesImportApi, config, isSuspect }: Version,
   home: string,
   chats: ThreadChats,
-): ThreadSpec {
+): Omit<ThreadSpec, 'isInspected'> {
   return {
     module,
     bundle,

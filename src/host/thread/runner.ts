@@ -7,6 +7,7 @@ import { faultOf } from '../faults.js';
 import { createBot } from './bot.js';
 import { chats } from './chats.js';
 import { Cooldowns } from './cooldowns.js';
+import { listenForDebugger } from './debugger.js';
 import { Dispatcher } from './dispatcher.js';
 import { readExports, type LoadedModule } from './exports.js';
 import { GateRunner } from './gate-runner.js';
@@ -65,6 +66,8 @@ export class Runner implements RequestHandlers {
   async start(): Promise<void> {
     const { module, bot, parts } = this;
     try {
+      // The previous version's thread has ended by now, so its port is free.
+      if (parts.spec.isInspected) parts.log.forModule.info(await listenForDebugger());
       // What `start` sets up lasts as long as the module, and so does its signal.
       await this.runStep(() => module.start?.(bot), parts.signals.moduleController);
     } catch (error) {
