@@ -18,6 +18,7 @@ import { CommandTable } from '../routing/command-table.js';
 import { findModules } from '../supervisor/discovery.js';
 import { SetupError } from '../util/errors.js';
 import { EXIT } from './exit-status.js';
+import { upgradeWarnings } from './notices.js';
 import { printError, print } from './output.js';
 import { credentialSecrets } from './secrets.js';
 import { requireSqlite } from './sqlite.js';
@@ -44,6 +45,7 @@ export async function check(home: string): Promise<number> {
     const secrets = [...read.secrets, ...credentialSecrets(home, env)];
     faults.push(...(await checkModules(home, { ...read, secrets }, accounts, env)));
   } else print('skip  modules: they depend on the settings');
+  printWarnings(upgradeWarnings(home));
   if (faults.length === 0) print('No faults.');
   else
     printError(

@@ -9,9 +9,18 @@ import { storedIn } from './stored.js';
 export function upgradeWarnings(home: string): string[] {
   const stale = staleBuildWarning();
   if (stale) return [stale];
-  const files = bundledModulesIn(home).flatMap(({ file, copy }) => (copy === 'outdated' ? file : []));
+  const files = outdatedCopies(home);
   if (files.length === 0) return [];
   return [`Copies of bundled modules are out of date: ${files.join(', ')}. "bulkhead update" replaces them.`];
+}
+
+function outdatedCopies(home: string): string[] {
+  try {
+    return bundledModulesIn(home).flatMap(({ file, copy }) => (copy === 'outdated' ? file : []));
+  } catch {
+    // A module that cannot be read is reported where it is loaded.
+    return [];
+  }
 }
 
 /** Nothing here is worth a failed start. */

@@ -16,7 +16,7 @@ test("the list of released modules is this version's; if not, run `node scripts/
   expect(RECORDED_AT).toBe(version);
 });
 
-test('the log names old copies, and update replaces those and no others under a running bot', async () => {
+test('the log and check name old copies, and update replaces those and no others under a running bot', async () => {
   const own = { 'dice.ts': `${bundled('dice')}// Mine.\n`, 'seen.js': 'export function start() {}' };
   // Git on Windows changes the line endings, and some editors add a byte-order mark.
   const old = {
@@ -28,6 +28,7 @@ test('the log names old copies, and update replaces those and no others under a 
   const { home } = bot;
   await bot.present();
   await bot.daemon.printed('out of date: modules/console.ts, modules/echo.ts. "bulkhead update"');
+  expect((await bulkhead(home, ['check'])).stdout).toMatch(/^note .*out of date: modules\/console.ts/m);
 
   const { status, stdout } = await bulkhead(home, ['update']);
   expect(status).toBe(0);
