@@ -17,7 +17,8 @@ const shared = {
   outdir: 'dist',
   define,
 };
-const library = { api: 'src/api/index.ts', testing: 'src/testing/index.ts' };
+const api = { api: 'src/api/index.ts' };
+const kit = { entryPoints: { testing: 'src/testing/index.ts' }, inject: ['src/testing/real-timers.ts'] };
 /** Finding and reading their hundreds of files would be a good part of the daemon's start. */
 const MANY_FILES = ['zod', 'winston', 'htmlparser2'];
 
@@ -27,6 +28,17 @@ export async function build() {
     packages: 'bundle',
     external: Object.keys(dependencies).filter((name) => !names.includes(name)),
   });
+  const commonJs = {
+    ...shared,
+    format: 'cjs',
+    // Jest cannot `require` a package that is ESM only, so that one is bundled.
+    ...bundling(['htmlparser2']),
+    outExtension: { '.js': '.cjs' },
+    define: { ...define, 'import.meta.url': 'importMetaUrl' },
+    banner: {
+      js: `'use strict';const importMetaUrl = require('node:url').pathToFileURL(__filename).href;`,
+    },
+  };
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   await Promise.all([
     promisify(execFile)(process.execPath, [tsc, '-p', 'tsconfig.types.json']),
@@ -45,24 +57,18 @@ export async function build() {
         metafile: true,
       })
       .then(({ metafile }) => writeLicences(Object.keys(metafile.inputs), 'dist/THIRD-PARTY-LICENSES.txt')),
-    esbuild.build({ ...shared, format: 'esm', entryPoints: library }),
+    esbuild.build({ ...shared, format: 'esm', entryPoints: api }),
+    esbuild.build({ ...shared, format: 'esm', ...kit }),
     esbuild.build({
-      ...shared,
-      format: 'cjs',
-      // Jest cannot `require` a package that is ESM only, so that one is bundled.
-      ...bundling(['htmlparser2']),
-      outExtension: { '.js': '.cjs' },
+      ...commonJs,
       entryPoints: {
         host: 'src/host/host.ts',
         thread: 'src/host/thread/main.ts',
         'fixed-date': 'src/testing/fixed-date.ts',
-        ...library,
-      },
-      define: { ...define, 'import.meta.url': 'importMetaUrl' },
-      banner: {
-        js: `'use strict';const importMetaUrl = require('node:url').pathToFileURL(__filename).href;`,
+        ...api,
       },
     }),
+    esbuild.build({ ...commonJs, ...kit }),
     esbuild.build({
       bundle: true,
       format: 'esm',

@@ -2,15 +2,16 @@ import type { Catalog } from '../networks/catalog.js';
 import type { Args, Values } from './args.js';
 import type { Chat, IgnoredPerson, Person, Target } from './chat.js';
 import type { CommandInfo } from './command-info.js';
+import type { Duration } from './duration.js';
 import type { ChatMessage, Message, NetworkName, SendOptions, Sent } from './message.js';
 import type { Content } from './rich.js';
 import type { Status } from './status.js';
-import type { Store } from './store.js';
+import type { OwnStore } from './store.js';
 
 /** @example await bot.confirm(msg, 'Still there?', { timeout: 300 }); */
 export type AskOptions = SendOptions & {
-  /** Seconds to wait, from when the question has gone out; 60 by default. */
-  timeout?: number;
+  /** How long to wait, from when the question has gone out; 60 seconds by default. */
+  timeout?: Duration;
 };
 
 /**
@@ -70,7 +71,7 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
 
   /**
    * Gives the next thing that anyone says in a chat and that passes the predicate, or `undefined` after `timeout`
-   * seconds (60 by default). Unlike `ask` it claims nothing: commands go first, and rules still see the message.
+   * (60 seconds by default). Unlike `ask` it claims nothing: commands go first, and rules still see the message.
    *
    * @example
    * const winner = await bot.waitFor(msg.chat, keyword('Oslo'), { timeout: 30 });
@@ -78,7 +79,7 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
   waitFor(
     chat: Chat,
     predicate: (msg: ChatMessage) => unknown,
-    options?: { timeout?: number },
+    options?: { timeout?: Duration },
   ): Promise<ChatMessage | undefined>;
 
   /**
@@ -87,7 +88,24 @@ export interface Bot<Settings extends Args = Args> extends NetworkApis {
    * @example
    * await bot.store.set('topic', 'Dragons');
    */
-  readonly store: Store;
+  readonly store: OwnStore;
+
+  /**
+   * Passes JSON to every other running module that has this name in its `events`. It resolves once the event is in
+   * their queues, and does not wait for them.
+   *
+   * @example
+   * await bot.emit('quiz.won', { id: msg.sender.id });
+   */
+  emit(name: string, data?: unknown): Promise<void>;
+
+  /**
+   * The bot's own id and name, as others get them in `msg.sender`. It waits up to 30 seconds for a first login.
+   *
+   * @example
+   * const { name } = await bot.self();
+   */
+  self(): Promise<Person>;
 
   /**
    * Runs one of the module's `jobs` once, also after a restart. Gives an id for `cancel`.
@@ -267,14 +285,14 @@ export interface Admin {
    */
   flush(module?: string): Promise<number>;
   /**
-   * Puts somebody on the ignore list of the account in hand, for that many seconds or for good, and gives the entry.
+   * Puts somebody on the ignore list of the account in hand, for that long or for good, and gives the entry.
    * It takes an id, a mention as a `user` argument gives it, or the name of somebody whom the bot knows. If nobody
    * fits, several do, or it is an admin, it rejects with the `code` `'unknown'`, `'ambiguous'` or `'admin'`.
    *
    * @example
    * await bot.admin.ignore(msg.sender.id, 3600);
    */
-  ignore(id: string, seconds?: number): Promise<IgnoredPerson>;
+  ignore(id: string, seconds?: Duration): Promise<IgnoredPerson>;
   /**
    * Takes somebody off the ignore list, and says whether they were on it.
    *

@@ -47,8 +47,9 @@ export type Chat = {
  * bot.send(msg.chat, 'Hi');
  * bot.send({ user: 'Ada Wren' }, 'Hi');
  * bot.send({ room: 'Development' }, 'Hi');
+ * bot.send({ account: 'work', room: 'General' }, 'Hi');
  */
-export type Target = Chat | { user: string } | { room: string };
+export type Target = Chat | { user: string; account?: string } | { room: string; account?: string };
 
 /**
  * A file that came with a message.

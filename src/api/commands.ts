@@ -1,5 +1,6 @@
 import type { Args, Values } from './args.js';
 import type { Bot } from './bot.js';
+import type { Duration } from './duration.js';
 import type { ChatMessage, NetworkName } from './message.js';
 
 /**
@@ -35,8 +36,8 @@ export interface Command<Declared extends Args = Args, Settings extends Args = A
   aliases?: readonly string[];
   args?: Declared;
   role?: Role;
-  /** Seconds that each person must wait between two uses. */
-  cooldown?: number;
+  /** How long each person must wait between two uses. */
+  cooldown?: Duration;
   /** The command works, but is neither listed in `!help` nor suggested. */
   hidden?: boolean;
   where?: Where;

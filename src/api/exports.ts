@@ -1,6 +1,7 @@
 // Types for those exports of a module that need no helper function.
-import type { Args } from './args.js';
+import type { Args, Values } from './args.js';
 import type { Bot } from './bot.js';
+import type { Duration } from './duration.js';
 import type { ChatMessage } from './message.js';
 
 /**
@@ -13,6 +14,7 @@ export type Gate<Settings extends Args = Args> = (msg: ChatMessage, bot: Bot<Set
 
 /**
  * Work done by the clock. With neither `cron` nor `every`, it runs only through `bot.schedule`.
+ * `cron`, `every` and `timezone` may each be a function of the module's settings.
  *
  * @example
  * export const jobs: Jobs = {
@@ -20,17 +22,33 @@ export type Gate<Settings extends Args = Args> = (msg: ChatMessage, bot: Bot<Set
  * };
  */
 export interface Job<Settings extends Args = Args> {
-  cron?: string;
-  /** In seconds. */
-  every?: number;
+  cron?: FromSettings<string, Settings>;
+  every?: FromSettings<Duration, Settings>;
   /** For `cron`; by default the machine's. */
-  timezone?: string;
+  timezone?: FromSettings<string, Settings>;
   /** `data` is what was given to `bot.schedule`. */
   run(data: unknown, bot: Bot<Settings>): unknown;
 }
 
+/** The function is declared as a method, so that a job with typed settings is still a `Job`. */
+type FromSettings<Value, Settings extends Args> =
+  Value | { read(settings: Values<Settings>): Value | undefined }['read'];
+
 /** For typed settings, write `Jobs<typeof settings>`. */
 export type Jobs<Settings extends Args = Args> = Record<string, Job<Settings>>;
+
+/**
+ * What the module does when another calls `bot.emit` with that name. The type of `data` is your word; it is not checked.
+ *
+ * @example
+ * export const events: Events = {
+ *   'quiz.won': (winner: { id: string }, bot) => bot.store.update<number>(winner.id, (wins = 0) => wins + 1),
+ * };
+ */
+export type Events<Settings extends Args = Args> = Record<
+  string,
+  { run(data: unknown, bot: Bot<Settings>): unknown }['run']
+>;
 
 /**
  * Web hooks, served under `/hooks/MODULE` to anyone who can reach the port. Each returns a `Response`,
@@ -65,7 +83,7 @@ export interface Help {
  * export const limits: Limits = { timeout: 120, memory_mb: 512 };
  */
 export interface Limits {
-  /** Seconds that the module may spend on one message, job run or route. */
+  /** How long the module may spend on one message, event, job run or route. */
   timeout?: number;
   /** A whole number of megabytes, at least 16. */
   memory_mb?: number;

@@ -5,10 +5,21 @@ export type { ArgOptions, Args, ArgType, Values } from './args.js';
 export type { ChatMessage, Delivery, Message, NetworkName, SendOptions, Sent } from './message.js';
 export type { Attachment, Chat, IgnoredPerson, Kind, Person, Target } from './chat.js';
 export type { Admin, AskOptions, Bot } from './bot.js';
-export type { Store, StoreOptions } from './store.js';
-export type { Gate, Help, Job, Jobs, Limits, Routes } from './exports.js';
+export type { Duration } from './duration.js';
+export type { OwnStore, Store, StoreOptions } from './store.js';
+export type { Events, Gate, Help, Job, Jobs, Limits, Routes } from './exports.js';
 
-export { all, any, not, when, type ChatPredicate, type Handler, type Predicate, type Rule } from './rules.js';
+export {
+  all,
+  any,
+  not,
+  when,
+  type ChatPredicate,
+  type Handler,
+  type MatchPredicate,
+  type Predicate,
+  type Rule,
+} from './rules.js';
 export * from './predicates.js';
 
 export { bold, code, file, italic, link, markup, mentionOf, rich, strike } from './rich.js';

@@ -1,5 +1,6 @@
 import type { Catalog } from '../networks/catalog.js';
 import type { Attachment, Chat, Person, RequestedKind } from './chat.js';
+import type { Duration } from './duration.js';
 import type { Content } from './rich.js';
 
 export type NetworkName = keyof Catalog;
@@ -11,8 +12,8 @@ export type NetworkName = keyof Catalog;
  * bot.send(msg.chat, 'Closing in a minute', { expires: 30 });
  */
 export type SendOptions = {
-  /** Seconds after which the message is dropped if it has not gone out; 600 by default. */
-  expires?: number;
+  /** The time after which the message is dropped if it has not gone out; 600 seconds by default. */
+  expires?: Duration;
   /**
    * Holds the message until this person would see it: until they are online or, for a room, in it. It still
    * `expires`. Networks that keep messages for those who are away send it at once.
@@ -90,6 +91,13 @@ interface CommonFields {
    */
   readonly blocked: boolean;
   /**
+   * The frame is about the bot itself, as its own `join` is. A `message` or a `post` never is.
+   *
+   * @example
+   * export const predicate = (msg: Message) => msg.kind === 'join' && !msg.own;
+   */
+  readonly own: boolean;
+  /**
    * The code of the language that is set for the chat, or else for the bot.
    *
    * @example
@@ -109,7 +117,7 @@ interface CommonFields {
   toString(): string;
 }
 
-type SenderAndChat<K> = K extends 'message' | 'post'
+type SenderAndChat<K> = K extends 'message' | 'post' | 'join' | 'leave'
   ? { readonly kind: K; readonly sender: Person; readonly chat: Chat }
   : { readonly kind: K; readonly sender?: Person; readonly chat?: Chat };
 

@@ -1,12 +1,15 @@
 // Ready-made predicates, for `when` or as a module's `predicate`.
 import { isAscii, normalForm, withoutInvisible } from '../util/normal-form.js';
 import { escapeRegExp } from '../util/regexp.js';
+import { withMatch } from './match.js';
 import type { ChatMessage, Message, NetworkName } from './message.js';
-import type { ChatPredicate, Predicate } from './rules.js';
+import type { ChatPredicate, MatchPredicate, Predicate } from './rules.js';
+
+const isSaid: ChatPredicate = (msg): msg is ChatMessage => msg.kind === 'message' || msg.kind === 'post';
 
 /** Restricts a test to messages and posts. */
 function chatPredicate(test: (msg: ChatMessage) => boolean): ChatPredicate {
-  return (msg): msg is ChatMessage => (msg.kind === 'message' || msg.kind === 'post') && test(msg);
+  return (msg): msg is ChatMessage => isSaid(msg) && test(msg);
 }
 
 function textMatcher(pattern: string | RegExp): (text: string) => boolean {
@@ -18,6 +21,25 @@ function textMatcher(pattern: string | RegExp): (text: string) => boolean {
   const isMatch = (text: string): boolean => text.search(pattern) !== -1;
   // An expression may look for case or for the marks themselves, so it gets the text as typed first.
   return (text) => isMatch(text) || (!isAscii(text) && isMatch(withoutInvisible(text).normalize()));
+}
+
+/** Makes a predicate of a pattern, for the frames that `isWanted`. */
+function patternPredicate(pattern: string | RegExp, isWanted: ChatPredicate): MatchPredicate {
+  const isMatch = textMatcher(pattern);
+  return withMatch(
+    (msg: Message): msg is ChatMessage => isWanted(msg) && isMatch(msg.text),
+    ({ text }) => findMatch(pattern, text) ?? undefined,
+  );
+}
+
+/** Tries the forms of the text that `textMatcher` does. The expression is a new one, whose `lastIndex` is 0. */
+function findMatch(pattern: string | RegExp, text: string): RegExpExecArray | null {
+  if (typeof pattern !== 'string')
+    return new RegExp(pattern).exec(text) ?? new RegExp(pattern).exec(withoutInvisible(text).normalize());
+  return (
+    new RegExp(escapeRegExp(pattern), 'i').exec(text) ??
+    new RegExp(escapeRegExp(normalForm(pattern))).exec(normalForm(text))
+  );
 }
 
 function idMatcher(ids: string[]): (id: string) => boolean {
@@ -37,9 +59,8 @@ export const mention: ChatPredicate = (msg): msg is ChatMessage => msg.kind === 
  *
  * @example when(mentionMatching(/thank(s| you)/i), () => 'Any time.')
  */
-export function mentionMatching(pattern: string | RegExp): ChatPredicate {
-  const isMatch = textMatcher(pattern);
-  return chatPredicate((msg) => isMatch(msg.text) && mention(msg));
+export function mentionMatching(pattern: string | RegExp): MatchPredicate {
+  return patternPredicate(pattern, mention);
 }
 
 /**
@@ -54,9 +75,8 @@ export const post: ChatPredicate = (msg): msg is ChatMessage => msg.kind === 'po
  *
  * @example when(postMatching('#caturday'), () => 'Lovely!')
  */
-export function postMatching(pattern: string | RegExp): ChatPredicate {
-  const isMatch = textMatcher(pattern);
-  return chatPredicate((msg) => msg.kind === 'post' && isMatch(msg.text));
+export function postMatching(pattern: string | RegExp): MatchPredicate {
+  return patternPredicate(pattern, post);
 }
 
 /**
@@ -83,13 +103,12 @@ export function keyword(...words: [string, ...string[]]): ChatPredicate {
 }
 
 /**
- * A message or post whose text matches.
+ * A message or post whose text matches. The handler gets the match as its third argument.
  *
- * @example when(regex(/^good (morning|night)/i), () => 'And to you.')
+ * @example when(regex(/^good (morning|night)/i), (_msg, _bot, match) => `Good ${match[1]} to you.`)
  */
-export function regex(pattern: RegExp): ChatPredicate {
-  const isMatch = textMatcher(pattern);
-  return chatPredicate((msg) => isMatch(msg.text));
+export function regex(pattern: RegExp): MatchPredicate {
+  return patternPredicate(pattern, isSaid);
 }
 
 /**

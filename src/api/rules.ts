@@ -1,6 +1,7 @@
 import type { Args } from './args.js';
 import type { Bot } from './bot.js';
 import type { RequestedKind } from './chat.js';
+import { hasMatch, matchOf, withMatch, type HasMatch, type MATCH } from './match.js';
 import type { ChatMessage, Message } from './message.js';
 
 /**
@@ -18,6 +19,19 @@ export type Predicate = (msg: Message) => unknown;
  * const asksForTea: ChatPredicate = all(mention, keyword('tea'));
  */
 export type ChatPredicate = (msg: Message) => msg is ChatMessage;
+
+/**
+ * A predicate whose handler gets the match of its pattern as a third argument.
+ *
+ * @example
+ * when(regex(/^weather in (.+)/i), (_msg, _bot, match) => `No forecast for ${match[1]}.`);
+ */
+export type MatchPredicate = ChatPredicate & HasMatch;
+
+/** Whether each predicate has a match. Any `ChatPredicate` is assignable to `MatchPredicate`, so this asks for the key. */
+type Matching<List extends unknown[]> = {
+  [At in keyof List]: typeof MATCH extends keyof List[At] ? true : false;
+};
 
 /**
  * A returned string or rich text is the reply.
@@ -42,6 +56,10 @@ export interface Rule {
  * @example
  * export const rules = [when(keyword('coffee'), (msg) => `Coming up, ${msg.sender.name}.`)];
  */
+export function when<P extends MatchPredicate, Settings extends Args = Args>(
+  predicate: P & (Matching<[P]> extends [true] ? unknown : never),
+  handler: (msg: ChatMessage, bot: Bot<Settings>, match: RegExpExecArray) => unknown,
+): Rule;
 export function when<M extends Message, Settings extends Args = Args>(
   predicate: (msg: Message) => msg is M,
   handler: Handler<M, Settings>,
@@ -50,8 +68,8 @@ export function when<Settings extends Args = Args>(
   predicate: Predicate,
   handler: Handler<Message, Settings>,
 ): Rule;
-export function when(predicate: Predicate, handler: Handler): Rule {
-  return { predicate, handler };
+export function when(predicate: Predicate, handler: (...args: never[]) => unknown): Rule {
+  return { predicate, handler: handler as Handler };
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
@@ -77,7 +95,9 @@ function shortCircuit(
 
 type Combined<List extends Predicate[]> = [Extract<List[number], ChatPredicate>] extends [never]
   ? Predicate
-  : ChatPredicate;
+  : true extends Matching<List>[number]
+    ? MatchPredicate
+    : ChatPredicate;
 
 /**
  * Holds when every predicate does. They may be async; call the result yourself only with `await`.
@@ -87,7 +107,9 @@ type Combined<List extends Predicate[]> = [Extract<List[number], ChatPredicate>]
  */
 export function all<List extends Predicate[]>(...predicates: List): Combined<List>;
 export function all(...predicates: Predicate[]): Predicate {
-  return (msg) => shortCircuit(predicates, false, msg);
+  const combined: Predicate = (msg) => shortCircuit(predicates, false, msg);
+  if (!predicates.some(hasMatch)) return combined;
+  return withMatch(combined, (msg) => predicates.map((each) => matchOf(each, msg)).find(Boolean));
 }
 
 /**
@@ -96,10 +118,24 @@ export function all(...predicates: Predicate[]): Predicate {
  * @example
  * when(any(mention, replyToBot), () => 'Yes?');
  */
-export function any(...predicates: ChatPredicate[]): ChatPredicate;
+export function any<List extends ChatPredicate[]>(
+  ...predicates: List
+): false extends Matching<List>[number] ? ChatPredicate : MatchPredicate;
 export function any(...predicates: Predicate[]): Predicate;
 export function any(...predicates: Predicate[]): Predicate {
-  return (msg) => shortCircuit(predicates, true, msg);
+  if (!predicates.some(hasMatch)) return (msg) => shortCircuit(predicates, true, msg);
+  // An `all` can fail although its pattern matches, so the match must come from the alternative that held.
+  const held = new WeakMap<Message, Predicate>();
+  const noting = predicates.map((predicate): Predicate => (msg) => {
+    const result = predicate(msg);
+    // The alternatives are tried in order, so one whose promise gives false is overwritten by the next.
+    if (result) held.set(msg, predicate);
+    return result;
+  });
+  return withMatch(
+    (msg: Message) => shortCircuit(noting, true, msg),
+    (msg) => matchOf(held.get(msg) ?? {}, msg),
+  );
 }
 
 /**

@@ -1,10 +1,12 @@
+import type { Duration } from './duration.js';
+
 export interface StoreOptions {
-  /** Seconds after which the value is gone. Without it, `set` keeps a value for ever and `update` as it was. */
-  expires?: number;
+  /** The time after which the value is gone. Without it, `set` keeps a value for ever and `update` as it was. */
+  expires?: Duration;
 }
 
 /**
- * The module's own JSON values, each of up to 1 MB with its key. A write that has resolved survives `kill -9`.
+ * JSON values, each of up to 1 MB with its key. A write that has resolved survives `kill -9`.
  *
  * @example
  * await bot.store.set('visited', true);
@@ -39,4 +41,15 @@ export interface Store {
     change: (value: T | undefined) => T | Promise<T>,
     options?: StoreOptions,
   ): Promise<T>;
+}
+
+/** `bot.store`: the module's own values, and the way to those that it shares. */
+export interface OwnStore extends Store {
+  /**
+   * A store that every module may open by this name. Its `update` is atomic across modules.
+   *
+   * @example
+   * await bot.store.shared('karma').update<number>(msg.sender.id, (points = 0) => points + 1);
+   */
+  shared(name: string): Store;
 }

@@ -31,6 +31,24 @@ export class AccountResolver {
     return { account: this.named(account), chat: { ...others, id, name: label, direct: direct === true } };
   }
 
+  /** Chooses the account for a `{ user }` or `{ room }`, which may name one. */
+  forTarget(scope: Scope, name: unknown): Account {
+    if (name === undefined) return this.forScope(scope);
+    const account = this.named(name);
+    if (scope.bound === undefined || scope.bound === name) return account;
+    throw new RefusedError(
+      `The target names the account "${account.name}", but this is bot.account('${scope.bound}'). Leave one out.`,
+    );
+  }
+
+  /** Chooses the account for a call to a network's API. If its first argument is a `msg.chat`, that names one. */
+  forNetwork(scope: Scope, network: string, [first]: unknown[]): Account {
+    const { account: name, id } = asRecord(first);
+    const isChat = typeof name === 'string' && typeof id === 'string';
+    const isHere = isChat && this.all.some((each) => each.name === name && each.network === network);
+    return isHere && scope.bound === undefined ? this.named(name) : this.forScope(scope, network);
+  }
+
   /** Chooses the bound account, else that of the message being handled, else the only one that fits. */
   forScope({ bound, currentMessage }: Scope, network?: string): Account {
     const fitting = this.usable.filter((account) => network === undefined || account.network === network);

@@ -3,12 +3,12 @@ import type { Account } from '../accounts/account.js';
 import type { Status } from '../api/status.js';
 import type { Scheduler } from '../jobs/scheduler.js';
 import type { LogFactory } from '../logging/log.js';
-import type { Calls } from '../protocol/calls.js';
+import type { Calls, StoreName } from '../protocol/calls.js';
 import type { Fault } from '../protocol/fault.js';
 import type { ToThread } from '../protocol/thread-messages.js';
 import { keyIn } from '../routing/frames.js';
 import type { Router } from '../routing/router.js';
-import type { ModuleStore } from '../storage/module-store.js';
+import { sharedOwner, type ModuleStore } from '../storage/module-store.js';
 import { DatabaseLockedError } from '../storage/storage.js';
 import type { Clock } from '../util/clock.js';
 import { codeOf, messageOf, RefusedError } from '../util/errors.js';
@@ -22,7 +22,9 @@ import { ignore, unignore } from './ignoring.js';
 import { Messaging } from './messaging.js';
 import { NetworkCalls } from './network-calls.js';
 import { OpenQuestions, type IsOnIn } from './open-questions.js';
+import { ownIdentity } from './own-identity.js';
 
+const MAX_EVENT_NAME_CHARS = 200;
 const MAX_TYPING_INDICATORS = 100;
 const MAX_QUOTED_CHARS = 1_000_000;
 
@@ -103,6 +105,7 @@ export class CallHandler {
 
   close(): void {
     this.throttle.close(() => {
+      this.services.store.locks.releaseAll(this);
       this.networks.closeAll();
       for (const controller of this.typing.values()) controller.abort();
     });
@@ -124,6 +127,10 @@ export class CallHandler {
     return { message, ...(typeof status === 'number' && { status }), ...(code && { code }) };
   }
 
+  private ownerOf(store: StoreName): string {
+    return store === undefined ? this.owner.module : sharedOwner(store);
+  }
+
   private readonly isOnIn: IsOnIn = (account, chatId) =>
     this.services.router.chats.isOn(this.owner.module, account, chatId);
 
@@ -137,8 +144,11 @@ export class CallHandler {
     listen: (id, chat, options) => this.listeners.start(id, chat, options),
     nextMessages: (id, resultId) => this.sendLater(resultId, this.listeners.next(id)),
     stopListening: (id) => this.listeners.stop(id),
-    typing: (given, id) => {
-      const { account, chat } = this.accounts.ofChat(given);
+    typing: (scope, given, id) => {
+      const { account: seenBy, chat } = this.accounts.ofChat(given);
+      // As with `send`, a bound bot types in a chat that another account on its network saw.
+      const bound = scope.bound === undefined ? undefined : this.accounts.named(scope.bound);
+      const account = bound?.network === seenBy.network ? bound : seenBy;
       if (this.typing.size >= MAX_TYPING_INDICATORS) return;
       const controller = new AbortController();
       this.typing.set(id, controller);
@@ -154,6 +164,16 @@ export class CallHandler {
       if (!this.isOnIn(account, chat.id)) return [];
       return this.services.router.history.latest(keyIn(account, chat.id), Math.floor(count));
     },
+    self: (scope, resultId) =>
+      this.sendLater(resultId, ownIdentity(this.accounts.forScope(scope), this.services.clock)),
+    emit: ({ bound, currentMessage }, name, data, cause) => {
+      if (typeof name !== 'string' || name === '' || name.length > MAX_EVENT_NAME_CHARS)
+        throw new RefusedError(
+          `An event's name must be a string of 1 to ${MAX_EVENT_NAME_CHARS} characters.`,
+        );
+      const account = bound === undefined ? currentMessage?.account : this.accounts.named(bound).name;
+      this.services.router.events.emit({ from: this.owner.module, name, data, account, cause });
+    },
     commands: ({ account, sender, chat }) =>
       this.services.router.commands.list(this.accounts.named(account), sender?.id, chat),
     quoteCommands: (text) => {
@@ -162,10 +182,17 @@ export class CallHandler {
       return this.services.router.commands.quote(text, this.services.accounts);
     },
 
-    storeGet: (key) => this.services.store.get(this.owner.module, key),
-    storeSet: (key, value, expires) => this.services.store.set(this.owner.module, key, value, expires),
-    storeDelete: (key) => this.services.store.delete(this.owner.module, key),
-    storePage: (prefix, after) => this.services.store.page(this.owner.module, prefix, after),
+    storeGet: (store, key) => this.services.store.get(this.ownerOf(store), key),
+    storeSet: (store, key, value, expires) =>
+      this.services.store.set(this.ownerOf(store), key, value, expires),
+    storeDelete: (store, key) => this.services.store.delete(this.ownerOf(store), key),
+    storePage: (store, prefix, after) => this.services.store.page(this.ownerOf(store), prefix, after),
+    storeLock: (store, key, resultId) => {
+      const { isFree, granted } = this.services.store.locks.acquire(this, this.ownerOf(store), key);
+      this.sendLater(resultId, granted);
+      return isFree;
+    },
+    storeUnlock: (store, key) => this.services.store.locks.release(this, this.ownerOf(store), key),
     cooldownGet: (key) => this.cooldowns.get(key),
     cooldownSet: (key, use, seconds) => this.cooldowns.set(key, use, seconds),
     schedule: (job, when, data) => {
@@ -187,7 +214,10 @@ export class CallHandler {
     waitingFor: (scope, person) => this.messaging.waitingFor(scope, person),
 
     network: (scope, network, path, args, resultId) =>
-      this.sendLater(resultId, this.networks.call(this.accounts.forScope(scope, network), path, args)),
+      this.sendLater(
+        resultId,
+        this.networks.call(this.accounts.forNetwork(scope, network, args), path, args),
+      ),
     nextItem: (iterator, resultId) => this.sendLater(resultId, this.networks.nextItem(iterator)),
     closeIterator: (iterator) => this.networks.close(iterator),
 

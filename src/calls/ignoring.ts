@@ -1,6 +1,7 @@
 // The daemon's end of `bot.admin.ignore` and `unignore`, which take a person as people would name them.
 import type { Account } from '../accounts/account.js';
 import type { IgnoredPerson, IgnoreRefusal, Person } from '../api/chat.js';
+import { POSITIVE_DURATION, secondsOf } from '../commands/duration.js';
 import type { Who } from '../protocol/calls.js';
 import { RefusedError } from '../util/errors.js';
 import { normalForm } from '../util/normal-form.js';
@@ -19,9 +20,10 @@ class IgnoreError extends RefusedError {
 }
 
 /** @param speakers The people who have spoken lately. */
-export function ignore(account: Account, who: Who, seconds: unknown, speakers: Person[]): IgnoredPerson {
-  if (seconds !== undefined && !(typeof seconds === 'number' && seconds > 0))
-    throw new RefusedError('The time to ignore somebody for must be a number of seconds above 0.');
+export function ignore(account: Account, who: Who, time: unknown, speakers: Person[]): IgnoredPerson {
+  const seconds = time === undefined ? undefined : secondsOf(time);
+  if (seconds !== undefined && !(seconds > 0))
+    throw new RefusedError(`The time to ignore somebody for must be ${POSITIVE_DURATION}.`);
   const text = textOf(who);
   const identified = identify(account, text);
   const known = [...speakers, ...identified.filter(({ name }) => name !== undefined)];

@@ -1,5 +1,6 @@
 import type { Account } from '../accounts/account.js';
 import { textOf } from '../api/spans.js';
+import { POSITIVE_DURATION, secondsOf } from '../commands/duration.js';
 import type { Outgoing, Part } from '../networks/adapter.js';
 import { readContent } from '../networks/content.js';
 import type { WaitFor } from '../outbox/outbox-table.js';
@@ -20,8 +21,9 @@ export interface Posted {
 /** Reads an optional duration from a module's options. */
 export function secondsIn(options: unknown, key: string): number | undefined {
   const value = asRecord(options)[key];
-  if (value === undefined || (typeof value === 'number' && value > 0)) return value;
-  throw new RefusedError(`"${key}" must be a number of seconds above 0.`);
+  if (value === undefined) return undefined;
+  if (secondsOf(value) > 0) return secondsOf(value);
+  throw new RefusedError(`"${key}" must be ${POSITIVE_DURATION}.`);
 }
 
 /** Turns what one module wants to say into parts in an account's outbox. */
@@ -87,7 +89,7 @@ export class Messaging {
         scope.bound === undefined ? found.account : this.accounts.forScope(scope, found.account.network);
       [target, orderingKey] = [{ chat: found.chat }, id];
     } else if (typeof (user ?? room) === 'string' && (user ?? room) !== '') {
-      account = this.accounts.forScope(scope);
+      account = this.accounts.forTarget(scope, asRecord(given).account);
       orderingKey = (user ?? room) as string;
       target = user === orderingKey ? { user: orderingKey } : { room: orderingKey };
     } else throw new RefusedError("The target must be a msg.chat, { user: 'NAME' } or { room: 'NAME' }.");

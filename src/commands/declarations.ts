@@ -2,6 +2,7 @@
 import type { Role } from '../api/commands.js';
 import { asRecord, isRecord } from '../util/json.js';
 import { didYouMean, nearest } from '../util/nearest.js';
+import { secondsOf } from './duration.js';
 import { isRequired, type ArgSpec, type CommandSpec } from './spec.js';
 import { absentValue, expectation, readValue } from './values.js';
 
@@ -108,7 +109,10 @@ const COMMAND_KEYS: Record<string, Check> = {
   aliases: [listOf(isWord), 'a list of single words'],
   args: OBJECT,
   role: oneOf('admin', 'moderator'),
-  cooldown: [(value) => Number.isFinite(value) && (value as number) >= 0, 'a number of seconds'],
+  cooldown: [
+    (value) => secondsOf(value) >= 0 && secondsOf(value) < Infinity,
+    "a number of seconds, or a duration such as '30s'",
+  ],
   hidden: BOOLEAN,
   where: OBJECT,
   subcommands: OBJECT,
@@ -167,7 +171,7 @@ function readCommand(name: string, declared: unknown, networks: string[], place:
     description: (given.description as string | undefined) ?? '',
     args,
     role: given.role as Role | undefined,
-    cooldown: (given.cooldown as number | undefined) ?? 0,
+    cooldown: secondsOf(given.cooldown ?? 0),
     hidden: given.hidden === true,
     where: {
       direct: where.direct as boolean | undefined,

@@ -49,6 +49,15 @@ export function parseDuration(text: string, language: Language = ENGLISH): numbe
   return length === plain.length ? seconds : undefined;
 }
 
+/** The seconds in a module's `30` or `'30s'`, or `NaN` for anything else, which then fails every comparison. */
+export function secondsOf(value: unknown): number {
+  if (typeof value === 'string') return parseDuration(value) ?? NaN;
+  return typeof value === 'number' ? value : NaN;
+}
+
+/** What {@link secondsOf} takes, in words that follow "must be". */
+export const POSITIVE_DURATION = "a number of seconds above 0, or a duration such as '30s'";
+
 export interface DurationInLine {
   /** `undefined` if the words are not understood whole. */
   seconds: number | undefined;

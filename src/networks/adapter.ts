@@ -76,6 +76,9 @@ export interface Adapter {
    */
   connect(link: Link): Promise<void>;
 
+  /** The bot as others would get it in `sender`, as last known. It may be `undefined` until the first login. */
+  self(): Person | undefined;
+
   /** The rooms that the bot is in. It is asked only while a link is up. Omit it where the network has no rooms. */
   joinedRooms?(): { id: string; name: string }[];
   /**
@@ -170,9 +173,11 @@ export interface Inbound {
   fullText?: string;
   /** Where each mention of a person or room stands in `text`. A command takes each as one argument. */
   mentions?: Mention[];
-  /** `sender` and `chat` are required on `message` and `post`. */
+  /** `sender` and `chat` are required on `message`, `post`, `join` and `leave`. */
   sender?: Person;
   chat?: ChatRef;
+  /** `msg.own`: the frame is about the bot itself, which is normally its `sender`. */
+  own?: boolean;
   /** The bot is mentioned anywhere in it. A direct chat counts without this. */
   mentioned?: boolean;
   /** It began with an explicit mention of the bot, so a command needs no prefix. */

@@ -4,7 +4,7 @@ import type { CommandInfo } from '../api/command-info.js';
 import type { Status } from '../api/status.js';
 import type { Json } from '../util/json.js';
 import type { LogLevel } from '../util/log-levels.js';
-import type { Envelope } from './envelope.js';
+import type { Envelope, EventTrail } from './envelope.js';
 import type { Receipt } from './receipt.js';
 
 /** The message whose handling makes a call. */
@@ -74,6 +74,9 @@ export interface Prompt {
 /** A network's API gives either a value, or the id of a list to read with `nextItem`. */
 export type NetworkResult = { value: unknown } | { iterator: number };
 
+/** The name of a shared store, or `undefined` for the module's own. */
+export type StoreName = string | undefined;
+
 /** When a person last used a command that has a cooldown. It is a stored format. */
 export interface CommandUse {
   /** The time of the message, in milliseconds. */
@@ -95,16 +98,22 @@ export interface Calls {
   /** The later result is the messages that have come, or none when the time is up. */
   nextMessages(id: number, resultId: number): void;
   stopListening(id: number): void;
-  typing(chat: unknown, id: number): void;
+  typing(scope: Scope, chat: unknown, id: number): void;
   stopTyping(id: number): void;
   history(chat: unknown, count: unknown): Envelope[];
+  /** The later result is a `Person`. */
+  self(scope: Scope, resultId: number): void;
+  emit(scope: Scope, name: unknown, data: string | undefined, cause: EventTrail | undefined): void;
   commands(origin: Origin): CommandInfo[];
   quoteCommands(text: unknown): string;
 
-  storeGet(key: string): string | undefined;
-  storeSet(key: string, value: string, expires: number | 'never' | 'unchanged'): void;
-  storeDelete(key: string): boolean;
-  storePage(prefix: string, after: string | undefined): [key: string, value: string][];
+  storeGet(store: StoreName, key: string): string | undefined;
+  storeSet(store: StoreName, key: string, value: string, expires: number | 'never' | 'unchanged'): void;
+  storeDelete(store: StoreName, key: string): boolean;
+  storePage(store: StoreName, prefix: string, after: string | undefined): [key: string, value: string][];
+  /** Says whether the thread has the key of a shared store at once. The later result comes when it has it. */
+  storeLock(store: string, key: string, resultId: number): boolean;
+  storeUnlock(store: string, key: string): void;
   cooldownGet(key: string): CommandUse | undefined;
   cooldownSet(key: string, use: CommandUse, seconds: number): void;
   schedule(job: unknown, when: unknown, data: string | undefined): string;

@@ -16,6 +16,17 @@ export interface Head {
   command: boolean;
   /** The name that a module's `on` must list for the module to get this frame. */
   onRequest?: string;
+  /** Marks a module's `bot.emit`, whose name is the `code` and whose JSON is the text. It has a batch to itself. */
+  event?: EventTrail;
+}
+
+/** Where an event came from. An event that its handler emits carries the trail on. */
+export interface EventTrail {
+  from: string;
+  /** Shared by an event and all that follow from it. */
+  chain: string;
+  /** Each module and name that led to this event, its own included, once and in order. */
+  steps: [module: string, name: string][];
 }
 
 /** A command's line, with the id under which its thread reports on it to the flood guard. */
@@ -34,6 +45,7 @@ export interface Details {
   replyContext?: Json;
   /** The whole line, if the text leaves out a leading mention. */
   fullText?: string;
+  own?: boolean;
   invocation?: RoutedInvocation;
   /** Where mentions stand in the text. Only a command's arguments need them, so they come with `invocation`. */
   mentions?: Mention[];
@@ -55,11 +67,19 @@ export function packDetails(
   frame: Omit<Details, 'id' | 'time' | 'invocation'>,
   invocation?: RoutedInvocation,
 ): string {
-  const { sender, chat, attachments, replyTo, replyContext, fullText } = frame;
+  const { sender, chat, attachments, replyTo, replyContext, fullText, own } = frame;
   const packed: Packed = [id, time, sender?.id === sender?.name ? sender?.id : sender];
-  if (attachments || replyTo || invocation || replyContext !== undefined || fullText !== undefined) {
+  if (attachments || replyTo || invocation || own || replyContext !== undefined || fullText !== undefined) {
     const mentions = invocation && frame.mentions?.length ? frame.mentions : undefined;
-    packed.push(chat, { attachments, replyTo, replyContext, fullText, invocation, mentions });
+    packed.push(chat, {
+      attachments,
+      replyTo,
+      replyContext,
+      fullText,
+      own: own || undefined,
+      invocation,
+      mentions,
+    });
   } else if (chat) packed.push(chat);
   return JSON.stringify(packed);
 }

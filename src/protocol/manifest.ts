@@ -21,8 +21,9 @@ export interface Manifest {
   help?: Help;
   jobs: JobSpec[];
   routes: string[];
+  events?: string[];
   /** The module's `limits` export, checked. It holds only the keys that the module gave a value. */
-  limits?: Limits;
+  limits?: Omit<Limits, 'timeout'> & { timeout?: number };
   /** The texts that the module comes with. */
   texts?: TextsByLanguage;
 }

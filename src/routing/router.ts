@@ -7,6 +7,7 @@ import type { Envelope } from '../protocol/envelope.js';
 import type { Clock } from '../util/clock.js';
 import { ChatSettings } from './chat-settings.js';
 import { CommandRouter, type Outcome } from './command-router.js';
+import { EventRouter } from './event-router.js';
 import { FloodGuard } from './flood-guard.js';
 import { envelopeOf, isChatFrame, keyIn, lengthOf, newId, type ChatFrame, type Frame } from './frames.js';
 import { GateQueue, type Treatment } from './gate-queue.js';
@@ -33,6 +34,7 @@ export class Router {
   readonly floodGuard: FloodGuard;
   readonly replies: ReplyTracker;
   readonly commands: CommandRouter;
+  readonly events: EventRouter;
   private readonly subscriptions = new Subscriptions();
   private readonly loopGuard: LoopGuard;
   private readonly gateQueues = new Map<Account, GateQueue>();
@@ -49,12 +51,14 @@ export class Router {
     this.replies = new ReplyTracker(this.loopGuard, this.floodGuard);
     const { chats, floodGuard, replies, subscriptions } = this;
     this.commands = new CommandRouter({ logs, settings, chats, floodGuard, replies, subscriptions });
+    this.events = new EventRouter(subscriptions, clock, logs);
   }
 
   update(recipients: Recipient[]): void {
     this.recipients = recipients;
     this.subscriptions.update(recipients, this.chats.switchedModules);
     this.commands.update(recipients);
+    this.events.update(recipients);
     for (const queue of this.gateQueues.values()) queue.update(recipients);
   }
 

@@ -1,9 +1,12 @@
 import type { Clock } from '../util/clock.js';
 import { RefusedError } from '../util/errors.js';
+import { SharedLocks } from './shared-locks.js';
 import type { Storage } from './storage.js';
 
 /** One module must not fill the disk that the outbox needs too. */
 const MAX_STORE_BYTES = 256 * 1024 * 1024;
+/** Any module can open a shared store of a new name, so together they may be only as large as this many. */
+const MAX_FULL_SHARED_STORES = 4;
 const MAX_PAGE_BYTES = 1024 * 1024;
 const MAX_PAGE_ROWS = 500;
 const SWEEP_INTERVAL_MS = 60_000;
@@ -14,8 +17,20 @@ const UNEXPIRED_SQL = '(expires IS NULL OR expires > ?)';
 const encodeKey = (key: string): Buffer => Buffer.from(key, 'utf16le').swap16();
 const decodeKey = (bytes: Buffer): string => Buffer.from(bytes).swap16().toString('utf16le');
 
+/** A shared store's rows have this and its name in place of a module's name, which holds no slash. It is a stored format. */
+export const SHARED_PREFIX = '/shared/';
+
+export function sharedOwner(name: string): string {
+  if (typeof name === 'string' && /^[^\p{Cc}\p{Cs}]{1,100}$/u.test(name)) return SHARED_PREFIX + name;
+  throw new RefusedError("A shared store's name must be a text of 1 to 100 characters, such as 'karma'.");
+}
+
+const isShared = (owner: string): boolean => owner.startsWith(SHARED_PREFIX);
+
 /** The table behind `bot.store`. Values are JSON text, which the daemon never parses. */
 export class ModuleStore {
+  readonly locks = new SharedLocks();
+  /** Bytes by owner, once they have been counted. Under `SHARED_PREFIX` is the sum of all shared stores. */
   private readonly used = new Map<string, number>();
   private nextSweep = 0;
 
@@ -36,26 +51,20 @@ export class ModuleStore {
     const bytes = encodeKey(key);
     const old = this.describe(module, bytes);
     const growth = bytes.length + Buffer.byteLength(value) - (old?.size ?? 0);
-    const used = this.usedBy(module) + growth;
-    if (growth > 0 && used > this.quota) {
-      throw new RefusedError(
-        `The store of ${module} is full (${this.quota / 1024 / 1024} MB). Delete values, or let them expire.`,
-      );
-    }
+    if (growth > 0) this.checkRoom(module, growth);
     const now = this.clock.now();
     const kept = expires === 'unchanged' && old?.expires && old.expires > now ? old.expires : null;
     const until = typeof expires === 'number' ? Math.ceil(now + expires * 1000) : kept;
     this.storage.run('INSERT OR REPLACE INTO store VALUES (?, ?, ?, ?)', module, bytes, value, until);
-    this.used.set(module, used);
+    this.count(module, growth);
   }
 
   delete(module: string, key: string): boolean {
     const bytes = encodeKey(key);
     const old = this.describe(module, bytes);
     if (!old) return false;
-    const used = this.usedBy(module);
     this.storage.run('DELETE FROM store WHERE module = ? AND key = ?', module, bytes);
-    this.used.set(module, used - old.size);
+    this.count(module, -old.size);
     return old.expires === null || old.expires > this.clock.now();
   }
 
@@ -82,6 +91,28 @@ export class ModuleStore {
     return entries;
   }
 
+  sharedNames(): string[] {
+    const sql = `SELECT DISTINCT module FROM store WHERE module GLOB '${SHARED_PREFIX}*' ORDER BY module`;
+    return this.storage.all<{ module: string }>(sql).map(({ module }) => module.slice(SHARED_PREFIX.length));
+  }
+
+  private checkRoom(owner: string, growth: number): void {
+    const check = (counted: string, limit: number, subject: string): void => {
+      if (this.usedBy(counted) + growth <= limit) return;
+      throw new RefusedError(
+        `${subject} full (${limit / 1024 / 1024} MB). Delete values, or let them expire.`,
+      );
+    };
+    if (!isShared(owner)) return check(owner, this.quota, `The store of ${owner} is`);
+    check(owner, this.quota, `The shared store "${owner.slice(SHARED_PREFIX.length)}" is`);
+    check(SHARED_PREFIX, this.quota * MAX_FULL_SHARED_STORES, 'The shared stores together are');
+  }
+
+  private count(owner: string, growth: number): void {
+    for (const counted of isShared(owner) ? [owner, SHARED_PREFIX] : [owner])
+      if (this.used.has(counted)) this.used.set(counted, this.used.get(counted)! + growth);
+  }
+
   private describe(module: string, key: Buffer): { size: number; expires: number | null } | undefined {
     return this.storage.get(
       `SELECT ${SIZE_SQL} AS size, expires FROM store WHERE module = ? AND key = ?`,
@@ -91,8 +122,12 @@ export class ModuleStore {
   }
 
   private usedBy(module: string): number {
-    const sql = `SELECT total(${SIZE_SQL}) AS size FROM store WHERE module = ?`;
-    return this.used.get(module) ?? this.storage.get<{ size: number }>(sql, module)!.size;
+    if (!this.used.has(module)) {
+      const [test, value] = module === SHARED_PREFIX ? ['GLOB', `${module}*`] : ['=', module];
+      const sql = `SELECT total(${SIZE_SQL}) AS size FROM store WHERE module ${test} ?`;
+      this.used.set(module, this.storage.get<{ size: number }>(sql, value)!.size);
+    }
+    return this.used.get(module)!;
   }
 
   private deleteExpired(): void {
@@ -103,7 +138,7 @@ export class ModuleStore {
       sql,
       this.clock.now(),
     )) {
-      if (this.used.has(module)) this.used.set(module, this.used.get(module)! - size);
+      this.count(module, -size);
     }
   }
 }

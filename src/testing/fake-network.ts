@@ -43,6 +43,7 @@ export class FakeNetwork implements Network {
     return {
       ...(canEdit && changes),
       connect: () => Promise.resolve(),
+      self: () => ({ id: BOT, name: BOT }),
       compose: (message) => [partOf({ type: 'message', id: this.newId(), ...describe(message) })],
       composeRaw: (code, json) => partOf({ type: 'raw', id: this.newId(), ...NOTHING, code, json }),
       transmit: (payload) => {
@@ -74,7 +75,9 @@ export class FakeNetwork implements Network {
   deliver(frame: Frame, press?: ButtonPress): void {
     const { kind, room, text = '', id = this.newId(), mention, replyTo, attachments } = frame;
     const isSaid = kind === 'message' || kind === 'post';
-    const from = frame.from ?? (isSaid ? DEFAULT_SENDER : undefined);
+    if (isSaid && frame.own) throw new TypeError("A message or a post is never the bot's own.");
+    const needsSender = isSaid || kind === 'join' || kind === 'leave';
+    const from = frame.from ?? (frame.own ? BOT : needsSender ? DEFAULT_SENDER : undefined);
     const sender = typeof from === 'string' ? { id: from, name: from } : from;
     const inRoom = room ?? (kind === 'post' ? 'Timeline' : undefined);
     const chat =
@@ -100,6 +103,7 @@ export class FakeNetwork implements Network {
       chat,
       attachments,
       press,
+      own: frame.own ?? (!isSaid && sender?.id === BOT),
       mentioned: mention,
       addressed: mention,
       replyTo:

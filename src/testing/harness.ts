@@ -16,11 +16,16 @@ import { Engine } from '../daemon/engine.js';
 import type { LogEntry } from '../logging/log.js';
 import { RootLogger } from '../logging/root-logger.js';
 import { profiles } from '../networks/profiles.js';
+import type { ModuleStore } from '../storage/module-store.js';
 import { moduleAt } from '../supervisor/discovery.js';
 import type { SupervisedModule } from '../supervisor/supervised-module.js';
 import { FakeNetwork } from './fake-network.js';
 import { TestEnvironment } from './test-environment.js';
-import type { TestOptions } from './types.js';
+import { seed } from './test-store.js';
+import type { EmittedEvent, TestOptions } from './types.js';
+
+/** The sender of a test's events. No module can have this name. */
+const TEST = '_test';
 
 const OWN_OPTIONS = [
   'settings',
@@ -33,6 +38,8 @@ const OWN_OPTIONS = [
   'now',
   'home',
   'alongside',
+  'store',
+  'shared',
 ];
 const OPTIONS = [...OWN_OPTIONS, ...Object.keys(profiles)];
 
@@ -86,14 +93,16 @@ function readChatOptions(options: TestOptions, modules: string[]): Pick<Settings
 export class Harness {
   readonly network: FakeNetwork;
   readonly log: LogEntry[] = [];
+  readonly emitted: EmittedEvent[] = [];
   readonly home: string;
+  readonly name: string;
   private readonly modules: Map<string, string>;
-  private readonly name: string;
   private readonly folder: string;
   private readonly environment: TestEnvironment;
   private readonly logs = new RootLogger();
   private readonly reported = new WeakSet<ModuleError>();
   private engine?: Engine;
+  private isSeeded = false;
   /** The modules of the last engine, whose `stop` may have thrown. */
   private stopped: SupervisedModule[] = [];
 
@@ -122,6 +131,14 @@ export class Harness {
     return this.engine!.supervisor.find(this.name)!;
   }
 
+  get store(): ModuleStore {
+    return this.engine!.services.store;
+  }
+
+  emit(name: string, data: string | undefined): void {
+    this.engine!.services.router.events.emit({ from: TEST, name, data });
+  }
+
   async start(): Promise<void> {
     const { admins = [], prefix = DEFAULT_SETTINGS.prefix, settings = {} } = this.options;
     const { network } = this;
@@ -146,6 +163,12 @@ export class Harness {
       findModules: () => ({ modules: this.modules, problems: [] }),
     });
     this.engine.services.router.updateChats(locales);
+    this.engine.services.router.events.onEmit = ({ from, name, data }) => {
+      if (from !== TEST)
+        this.emitted.push({ from, name, data: data === undefined ? undefined : JSON.parse(data) });
+    };
+    if (!this.isSeeded) seed(this.store, this.name, this.options);
+    this.isSeeded = true;
     await this.engine.start();
     // The engine does not wait for a module that is slow to load.
     await Promise.all(this.running.map((module) => module.until(() => module.isSettled)));

@@ -1,3 +1,11 @@
 // All that `import … from 'bulkhead-bot/testing'` gives.
 export { testModule } from './test-bot.js';
-export type { Expected, Frame, SayOptions, SentMessage, TestBot, TestOptions } from './types.js';
+export type {
+  EmittedEvent,
+  Expected,
+  Frame,
+  SayOptions,
+  SentMessage,
+  TestBot,
+  TestOptions,
+} from './types.js';

@@ -2,7 +2,9 @@ import { AssertionError } from 'node:assert';
 import { inspect } from 'node:util';
 import { KINDS, REQUESTED_KINDS } from '../api/chat.js';
 import { readValue } from '../commands/values.js';
+import { toJsonText } from '../util/json-text.js';
 import { Harness } from './harness.js';
+import { testStore } from './test-store.js';
 import type { Expected, Frame, SayOptions, TestBot, TestOptions } from './types.js';
 
 /**
@@ -29,9 +31,13 @@ export async function testModule(path: string | URL, options: TestOptions = {}):
     return result;
   }
 
-  async function step(action: () => unknown): Promise<string[]> {
+  async function whileOpen<T>(work: () => T | Promise<T>): Promise<T> {
     if (closing) throw new Error('This bot has been closed. Call testModule again for a new one.');
-    return enqueue(async () => {
+    return enqueue(async () => work());
+  }
+
+  function step(action: () => unknown): Promise<string[]> {
+    return whileOpen(async () => {
       await harness.waitOutRestarts();
       const before = sent.length;
       await action();
@@ -61,6 +67,10 @@ export async function testModule(path: string | URL, options: TestOptions = {}):
     sent,
     log: harness.log,
     home: harness.home,
+    emitted: harness.emitted,
+    store: testStore((use) => whileOpen(() => use(harness.store)), harness.name),
+    emit: (name, data) =>
+      step(() => harness.emit(name, data === undefined ? undefined : toJsonText(data, 0, 'emitted'))),
     say,
     receive,
     press: (label, how) => step(() => harness.network.press(label, how)),

@@ -1,6 +1,7 @@
 import type { Attachment, Kind, Person, RequestedKind } from '../api/chat.js';
 import type { NetworkName } from '../api/message.js';
 import type { OutgoingFile, Span } from '../api/spans.js';
+import type { OwnStore } from '../api/store.js';
 import type { Catalog } from '../networks/catalog.js';
 
 /** Any part of an API, with functions that may return anything. */
@@ -44,6 +45,10 @@ export type TestOptions = {
   home?: string;
   /** Other modules to load too, such as the bundled `help`. */
   alongside?: (string | URL)[];
+  /** What the module's store holds, by key, before its `start` runs. */
+  store?: Record<string, unknown>;
+  /** The same for shared stores, by their names. */
+  shared?: Record<string, Record<string, unknown>>;
 } & { [Name in NetworkName]?: StandIns<Catalog[Name]['api']> };
 
 /**
@@ -70,6 +75,8 @@ export interface Frame extends SayOptions {
   kind: Kind | RequestedKind;
   text?: string;
   id?: string;
+  /** The frame is about the bot itself, whose id and name are `'Bot'`. */
+  own?: boolean;
   /** A `message` or `post` has the network's own code and json by default; anything else, its kind and `{}`. */
   code?: string;
   json?: unknown;
@@ -91,6 +98,14 @@ export interface SentMessage {
   /** Only a raw frame has these. */
   code?: string;
   json?: unknown;
+}
+
+/** One call of `bot.emit`. */
+export interface EmittedEvent {
+  /** The name of the module. */
+  from: string;
+  name: string;
+  data: unknown;
 }
 
 /** The whole text of a reply, or an expression that it matches. */
@@ -142,6 +157,14 @@ export interface TestBot {
   receive(frame: Frame): Promise<string[]>;
 
   /**
+   * Like `say`, for an event from another module.
+   *
+   * @example
+   * const replies = await bot.emit('quiz.won', { id: 'Ada' });
+   */
+  emit(name: string, data?: unknown): Promise<string[]>;
+
+  /**
    * Moves the clock on, by seconds or a duration, and gives what the bot said meanwhile. Jobs, questions, expiry,
    * cooldowns and the module's `Date` follow; its own `setTimeout` does not.
    *
@@ -173,6 +196,22 @@ export interface TestBot {
    * assert.deepEqual(bot.sent.at(-1)?.to, { room: 'Lobby' });
    */
   readonly sent: readonly SentMessage[];
+
+  /**
+   * Every event that the modules have emitted, oldest first.
+   *
+   * @example
+   * assert.equal(bot.emitted.at(-1)?.name, 'quiz.won');
+   */
+  readonly emitted: readonly EmittedEvent[];
+
+  /**
+   * The module's `bot.store`, to read and write between steps.
+   *
+   * @example
+   * assert.equal(await bot.store.shared('karma').get('Ada'), 1);
+   */
+  readonly store: OwnStore;
 
   /**
    * Everything that has been logged, at any level. `source` is a module's name, the network's, or `bulkhead`.

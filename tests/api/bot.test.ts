@@ -41,7 +41,7 @@ describe('sending', () => {
     [`bot.send('Lobby', 'x')`, 'The target must be a msg.chat'],
     [`bot.send(msg.chat, 5)`, 'must be a string or rich text'],
     [`msg.reply(' ')`, 'The message is empty.'],
-    [`msg.reply('x', { expires: '1h' })`, '"expires" must be a number'],
+    [`msg.reply('x', { expires: 'soon' })`, '"expires" must be a number'],
     [`bot.account('work').send({ user: 'Bo' }, 'x')`, 'no account "work". It has: mastodon.'],
     [`bot.ask(msg.chat, 'x')`, 'must be the msg'],
     [`bot.waitFor(msg, () => true)`, 'must be a msg.chat'],

@@ -40,7 +40,7 @@ test.each([
   [withCommand({ subcommands: { s: { run: 1 } } }), '"commands.c.subcommands.s.run" must be a function'],
   [{ rules: [run] }, '"rules[0]" must be when(predicate, handler)'],
   [{ jobs: { j: { run, cron: '* * * * *', every: 5 } } }, 'Keep one.'],
-  [{ jobs: { j: { run, every: '1h' } } }, 'a number of seconds above 0'],
+  [{ jobs: { j: { run, every: 'hourly' } } }, 'a number of seconds above 0'],
   [{ routes: { '/x': run } }, 'a method and a path'],
   [{ start: run, concurrency: 0 }, 'at least 1'],
 ])('refuses %j at load', (exports, message) => {

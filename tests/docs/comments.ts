@@ -14,7 +14,7 @@ declare const bot: Bot, msg: ChatMessage, sent: Sent, id: string, city: string, 
 `;
 
 const TYPES =
-  'ArgOptions, Bot, ChatMessage, ChatPredicate, Command, Content, Gate, Handler, Help, Jobs, Kind, Limits, Message, ' +
+  'ArgOptions, Bot, ChatMessage, ChatPredicate, Command, Content, Events, Gate, Handler, Help, Jobs, Kind, Limits, Message, ' +
   'Piece, Predicate, Routes, Sent, Text, Values';
 
 /** One file for each example. Their names start with `_`, so they are compiled but are no modules. */

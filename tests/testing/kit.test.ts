@@ -124,7 +124,7 @@ describe('loading', () => {
     await expect(testModule('modules/echo.js')).rejects.toThrow(
       /no module at .*echo\.js\. Give its file with the real/,
     );
-    await expect(testModule(bundled('echo'), { network: 'irc' as any })).rejects.toThrow(
+    await expect(testModule(bundled('echo'), { network: 'slack' as any })).rejects.toThrow(
       'one of fchat, mastodon',
     );
     await expect(testModule(bundled('echo'), { now: 'noon' })).rejects.toThrow('"now" must be');

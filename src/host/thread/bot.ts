@@ -1,10 +1,11 @@
 import type { Admin, Bot } from '../../api/bot.js';
+import type { Person } from '../../api/chat.js';
 import type { NetworkName } from '../../api/message.js';
 import type { Who } from '../../protocol/calls.js';
+import { toJsonText } from '../../util/json-text.js';
 import { chats } from './chats.js';
 import { createConversation } from './conversation.js';
 import type { LoadedModule } from './exports.js';
-import { toJsonText } from './json-text.js';
 import { ThreadMessage } from './message.js';
 import { createNetworkApi } from './network-api.js';
 import type { ThreadParts } from './parts.js';
@@ -33,9 +34,12 @@ export function createBot(parts: ThreadParts, { settings, chatSettings }: Loaded
     ignored: () => link.call('ignored', scopeOf(account)),
   });
 
-  const unbound: Omit<Bot, NetworkName | 'send' | 'raw' | 'signal' | 'admin' | 'waitingFor'> = {
+  const unbound: Omit<
+    Bot,
+    NetworkName | 'send' | 'raw' | 'signal' | 'admin' | 'waitingFor' | 'emit' | 'self' | 'typing'
+  > = {
     ...createConversation(parts),
-    store: createStore(link),
+    store: createStore(parts),
     log: log.forModule,
     settings: settings as Bot['settings'],
     settingsIn: (chat) => (chats.find(chatSettings, chat) ?? settings) as Bot['settings'],
@@ -49,15 +53,22 @@ export function createBot(parts: ThreadParts, { settings, chatSettings }: Loaded
     quoteCommands: (text) => link.call('quoteCommands', text),
     cancel: (id) => link.call('cancel', id),
     history: async (chat, count) => (await link.call('history', chat, count)).map(sending.messageOf),
-    typing(chat) {
-      const id = nextTypingId++;
-      const end = (): void => void link.call('stopTyping', id);
-      void link.call('typing', chat, id);
-      const task = currentTask();
-      if (task && tasks.running.has(task)) task.onEnd.push(end);
-      else setTimeout(end, DEFAULT_TYPING_MS);
-    },
   };
+
+  function typing(account: string | undefined, chat: unknown): void {
+    const id = nextTypingId++;
+    const end = (): void => void link.call('stopTyping', id);
+    void link.call('typing', scopeOf(account), chat, id);
+    const task = currentTask();
+    if (task && tasks.running.has(task)) task.onEnd.push(end);
+    else setTimeout(end, DEFAULT_TYPING_MS);
+  }
+
+  async function emit(account: string | undefined, name: string, data: unknown): Promise<void> {
+    const text = data === undefined ? undefined : link.checked(() => toJsonText(data, 0, 'emitted'));
+    const msg = currentTask()?.msg;
+    await link.call('emit', scopeOf(account), name, text, msg && ThreadMessage.headOf(msg).event);
+  }
 
   function boundTo(account: string | undefined): Bot {
     const apis = spec.networks.map((name) => [name, createNetworkApi(link, name, account)]);
@@ -67,6 +78,10 @@ export function createBot(parts: ThreadParts, { settings, chatSettings }: Loaded
       send: (target, content, options) => sending.send(account, { type: 'send', target, content, options }),
       raw: (code, json) => sending.send(account, { type: 'raw', code, json }),
       waitingFor: (person) => link.call('waitingFor', scopeOf(account), person),
+      typing: (chat) => typing(account, chat),
+      emit: (name, data) => emit(account, name, data),
+      self: () =>
+        waitUntimed(link.callSlow<Person>((resultId) => link.call('self', scopeOf(account), resultId))),
       admin: adminFor(account),
       get signal() {
         return signals.signalOf(currentTask());

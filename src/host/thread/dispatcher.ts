@@ -1,4 +1,5 @@
 import type { Bot } from '../../api/bot.js';
+import { matchOf } from '../../api/match.js';
 import { isRich } from '../../api/rich.js';
 import { isThenable } from '../../api/rules.js';
 import type { Head } from '../../protocol/envelope.js';
@@ -7,7 +8,7 @@ import { chats } from './chats.js';
 import { findCommand, resolveCommand } from './command-resolver.js';
 import type { Cooldowns } from './cooldowns.js';
 import type { DaemonLink } from './daemon-link.js';
-import type { Callback, LoadedModule } from './exports.js';
+import type { Callback, LoadedModule, LoadedRule } from './exports.js';
 import type { LogForwarder } from './log-forwarder.js';
 import { ThreadMessage } from './message.js';
 import type { Sending } from './sending.js';
@@ -27,7 +28,7 @@ export interface DispatcherOptions {
   log: LogForwarder;
 }
 
-/** Decides which of a module's functions a message is for: a command, or the handler and then the first rule. */
+/** Decides which of a module's functions a message is for: a command, an event's, or the handler and then the first rule. */
 export class Dispatcher {
   private readonly module: LoadedModule;
   private readonly on: Set<string> | undefined;
@@ -43,6 +44,7 @@ export class Dispatcher {
   dispatch(msg: ThreadMessage): Work | undefined {
     const head = ThreadMessage.headOf(msg);
     if (head.command) return this.dispatchCommand(msg);
+    if (head.event) return this.dispatchEvent(msg, head.event.from);
     if (this.lastCommand !== undefined) this.claimIfCommand(msg, this.lastCommand);
     if (!this.subscribesTo(head)) return undefined;
     const { pair } = this.module;
@@ -50,7 +52,7 @@ export class Dispatcher {
     if (wanted === false) return this.dispatchToRules(msg, 0);
     return async (task) => {
       if (wanted === true || (await this.awaitPredicate(wanted, task)))
-        await this.runHandler('The handler', pair!.handler, msg);
+        await this.runHandler('The handler', pair!, msg);
       if (!task.timeoutError) await this.dispatchToRules(msg, 0)?.(task);
     };
   }
@@ -75,12 +77,12 @@ export class Dispatcher {
   private dispatchToRules(msg: ThreadMessage, first: number): Work | undefined {
     const { rules } = this.module;
     for (let index = first; index < rules.length && !msg.claimed; index++) {
-      const { predicate, handler } = rules[index]!;
-      const wanted = this.test(predicate, msg);
+      const rule = rules[index]!;
+      const wanted = this.test(rule.predicate, msg);
       if (wanted === false) continue;
       return async (task) => {
         if (wanted === true || (await this.awaitPredicate(wanted, task)))
-          await this.runHandler(`Rule ${index + 1}`, handler, msg);
+          await this.runHandler(`Rule ${index + 1}`, rule, msg);
         else if (!task.timeoutError) await this.dispatchToRules(msg, index + 1)?.(task);
       };
     }
@@ -106,10 +108,29 @@ export class Dispatcher {
     return false;
   }
 
-  private async runHandler(name: string, handler: Callback, msg: ThreadMessage): Promise<void> {
+  private async runHandler(
+    name: string,
+    { predicate, handler }: LoadedRule,
+    msg: ThreadMessage,
+  ): Promise<void> {
     const { tasks, bot } = this.parts;
-    const result = await tasks.call(`${name} failed on ${msg.code}`, handler, msg, bot);
+    const result = await tasks.call(
+      `${name} failed on ${msg.code}`,
+      handler,
+      msg,
+      bot,
+      matchOf(predicate, msg),
+    );
     if (result?.value !== undefined) await this.reply(msg, result.value);
+  }
+
+  private dispatchEvent({ code: name, text }: ThreadMessage, from: string): Work | undefined {
+    // The event may have been queued while the module was loading, or for the version before this one.
+    const run = this.module.events.get(name);
+    if (!run) return undefined;
+    const { tasks, bot } = this.parts;
+    const data: unknown = text === '' ? undefined : JSON.parse(text);
+    return async () => void (await tasks.call(`The event "${name}" from ${from} failed`, run, data, bot));
   }
 
   private dispatchCommand(msg: ThreadMessage): Work | undefined {

@@ -1,5 +1,5 @@
 import { KINDS, REQUESTED_KINDS } from '../../api/chat.js';
-import type { Help, Limits } from '../../api/exports.js';
+import type { Help } from '../../api/exports.js';
 import { textError, type TextCatalog } from '../../api/text-catalog.js';
 import { catalogOf } from '../../api/texts.js';
 import {
@@ -16,6 +16,7 @@ import {
   withoutCode,
   type LoadedCommand,
 } from '../../commands/declarations.js';
+import { POSITIVE_DURATION, secondsOf } from '../../commands/duration.js';
 import type { ArgSpec } from '../../commands/spec.js';
 import { ChatTable } from '../../protocol/chats.js';
 import type { JobSpec, Manifest } from '../../protocol/manifest.js';
@@ -40,6 +41,7 @@ export interface LoadedModule {
   commands: LoadedCommand[];
   jobs: Map<string, Callback>;
   routes: Map<string, Callback>;
+  events: Map<string, Callback>;
   gate?: Callback;
   start?: Callback;
   stop?: Callback;
@@ -76,18 +78,19 @@ export function readExports(
     : undefined;
   const rules = ((given.rules ?? []) as unknown[]).map(readRule);
   const commands = readCommands(given.commands, spec.networks);
-  const jobs = Object.entries(given.jobs ?? {}).map(([name, job]) => readJob(name, job));
   const routes = new Map(Object.entries(given.routes ?? {}).map(([key, run]) => readRoute(key, run)));
   const help =
     given.help && checkKeys(given.help, { name: TEXT, description: TEXT }, 'help', ['name', 'description']);
   const warnings = typosIn(given.on as string[] | undefined);
   const limits = readOrIgnore(given, 'limits', readLimits, warnings);
   const gate = readOrIgnore(given, 'gate', readGate, warnings);
+  const events = readOrIgnore(given, 'events', readEvents, warnings) ?? new Map<string, Callback>();
   const concurrency = (given.concurrency as number | undefined) ?? 1;
   const texts = readOrIgnore(given, 'texts', readTexts, warnings);
   const place = `modules.${spec.module}.settings`;
   onSettings?.(readArgs(given.settings, 'settings'));
   const settings = readSettings(given.settings, spec.settings, place);
+  const jobs = Object.entries(given.jobs ?? {}).map(([name, job]) => readJob(name, job, settings));
   const chatSettings = Object.entries(spec.chatSettings).map(
     ([id, own]) =>
       [id, readSettings(given.settings, { ...spec.settings, ...own }, `chats.${id}.${place}`)] as const,
@@ -102,6 +105,7 @@ export function readExports(
       help: (help || undefined) as Help | undefined,
       jobs: jobs.map(({ run: _run, ...job }) => job),
       routes: [...routes.keys()],
+      events: [...events.keys()],
       limits,
       texts: texts?.shipped,
     },
@@ -110,6 +114,7 @@ export function readExports(
     commands,
     jobs: new Map(jobs.map(({ name, run }) => [name, run])),
     routes,
+    events,
     start: given.start as Callback | undefined,
     stop: given.stop as Callback | undefined,
     settings,
@@ -153,6 +158,19 @@ function readGate(declared: unknown): Callback {
 const isGate = (value: unknown): value is Callback =>
   typeof value === 'function' && value.length <= 2 && !/^class\b/.test(String(value));
 
+function readEvents(declared: unknown): Map<string, Callback> {
+  if (isEvents(declared)) return new Map(Object.entries(declared));
+  throw new DeclarationError(
+    `"events" must be an object of functions, such as { 'quiz.won': (data, bot) => … }.`,
+  );
+}
+
+/** A `Map`, an `EventTarget` and the like have no entries of their own, so the prototype is checked too. */
+const isEvents = (value: unknown): value is Record<string, Callback> =>
+  isRecord(value) &&
+  [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null) &&
+  Object.values(value).every((each) => typeof each === 'function');
+
 /** A mistake in a translation is no reason to refuse the module, since English stands in. The daemon reports those. */
 function readTexts(declared: unknown): TextCatalog {
   const catalog = catalogOf(declared);
@@ -165,14 +183,14 @@ function readTexts(declared: unknown): TextCatalog {
 }
 
 /** The bounds are those of the same keys in `settings.json`. */
-function readLimits(declared: unknown): Limits {
+function readLimits(declared: unknown): Manifest['limits'] {
   const maxTimeout = 24 * 24 * 60 * 60;
   const limits = checkKeys(
     declared,
     {
       timeout: [
-        (value) => typeof value === 'number' && value > 0 && value <= maxTimeout,
-        `a number of seconds above 0, and at most ${maxTimeout}`,
+        (value) => secondsOf(value) > 0 && secondsOf(value) <= maxTimeout,
+        `${POSITIVE_DURATION}, and at most 24 days`,
       ],
       memory_mb: [
         (value) => Number.isSafeInteger(value) && (value as number) >= 16,
@@ -182,7 +200,8 @@ function readLimits(declared: unknown): Limits {
     },
     'limits',
   );
-  return Object.fromEntries(Object.entries(limits).filter(([, value]) => value !== undefined));
+  const given = Object.entries(limits).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([key, value]) => [key, key === 'timeout' ? secondsOf(value) : value]));
 }
 
 /** Any code is allowed in `on`, so a word that looks like a misspelt kind is only a warning. */
@@ -208,6 +227,7 @@ function requireEntryPoint(given: Record<string, unknown>, hasUnusableDefault: b
     throw new DeclarationError(`It exports "${present}" but no "${missing}"${remedy}`);
   }
   if (ENTRY_POINTS.some((name) => given[name] !== undefined) || isGate(given.gate)) return;
+  if (given.events !== undefined && readEvents(given.events).size > 0) return;
   if (given.gate !== undefined) readGate(given.gate);
   const found = [...otherExports, ...(hasUnusableDefault ? ['default'] : [])]
     .map((name) => `"${name}"`)
@@ -224,18 +244,26 @@ function readRule(rule: unknown, index: number): LoadedRule {
   throw new DeclarationError(`"rules[${index}]" must be when(predicate, handler), with a function for each.`);
 }
 
-function readJob(name: string, declared: unknown): JobSpec & { run: Callback } {
+function readJob(name: string, declared: unknown, settings: object): JobSpec & { run: Callback } {
   const every: typeof TEXT = [
-    (value) => Number.isFinite(value) && (value as number) > 0,
-    'a number of seconds above 0',
+    (value) => secondsOf(value) > 0 && secondsOf(value) < Infinity,
+    POSITIVE_DURATION,
   ];
-  const job = checkKeys(declared, { cron: TEXT, every, timezone: TEXT, run: FUNCTION }, `jobs.${name}`, [
-    'run',
-  ]);
+  const checks = { cron: TEXT, every, timezone: TEXT, run: FUNCTION };
+  const job = checkKeys(withSettings(declared, settings), checks, `jobs.${name}`, ['run']);
   if (job.cron !== undefined && job.every !== undefined) {
     throw new DeclarationError(`"jobs.${name}" has both "cron" and "every". Keep one.`);
   }
-  return { ...job, name } as JobSpec & { run: Callback };
+  const period = job.every !== undefined && { every: secondsOf(job.every) };
+  return { ...job, ...period, name } as JobSpec & { run: Callback };
+}
+
+/** Calls those of a job's `cron`, `every` and `timezone` that are functions of the module's settings. */
+function withSettings(job: unknown, settings: object): unknown {
+  if (!isRecord(job)) return job;
+  const keys = ['cron', 'every', 'timezone'].filter((key) => typeof job[key] === 'function');
+  const values = keys.map((key) => [key, (job[key] as Callback)(settings)] as const);
+  return keys.length === 0 ? job : { ...job, ...Object.fromEntries(values) };
 }
 
 function readRoute(key: string, run: unknown): [string, Callback] {

@@ -94,6 +94,9 @@ export class ThreadMessage {
   get blocked(): boolean {
     return this.#view.head.onRequest === 'blocked';
   }
+  get own(): boolean {
+    return detailsIn(this.#view).own === true;
+  }
   get json(): unknown {
     return (this.#view.json ??= JSON.parse(sliceOf(this.#view, Field.jsonStart, Field.textStart)) as unknown);
   }
@@ -139,7 +142,7 @@ export class ThreadMessage {
   /** Modules store and forward this form, so a field that is newer than they are is left out while it has its default. */
   toJSON(): object {
     const { network, account, code, kind, id, time, text, fullText, sender, chat } = this;
-    const { mentioned, claimed, blocked, attachments, replyTo, language, json } = this;
+    const { mentioned, claimed, blocked, own, attachments, replyTo, language, json } = this;
     return {
       network,
       account,
@@ -157,6 +160,7 @@ export class ThreadMessage {
       json,
       ...(fullText !== text && { fullText }),
       ...(blocked && { blocked }),
+      ...(own && { own }),
       ...(language !== 'en' && { language }),
     };
   }

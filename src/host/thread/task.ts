@@ -30,10 +30,10 @@ export class Task {
   private elapsedBeforePause = 0;
   private resumedAt = performance.now();
 
-  /** A gate's task has a message too, but does not count towards `concurrency`. */
+  /** A gate's task has a message too, but does not count towards `concurrency`. A `lock` only times another task's hold on a key. */
   constructor(
     readonly msg?: ThreadMessage,
-    readonly kind: 'work' | 'gate' = 'work',
+    readonly kind: 'work' | 'gate' | 'lock' = 'work',
   ) {}
 
   /** How long the task has run, not counting its pauses. */

@@ -1,4 +1,4 @@
-import type { ChatRef } from '../../api/chat.js';
+import type { ChatRef, Person } from '../../api/chat.js';
 import type { Receipt } from '../../protocol/receipt.js';
 import { RefusedError, RetryError } from '../../util/errors.js';
 import { asRecord, asString, type Json } from '../../util/json.js';
@@ -68,6 +68,11 @@ export class FChatAdapter implements Adapter {
     this.loginRefusals.loggedIn();
     this.connection = connection;
     this.membership.joinAll(link);
+  }
+
+  self(): Person {
+    const name = this.roster.spelling(this.credentials.bot_name);
+    return { id: name, name };
   }
 
   joinedRooms(): ChatRef[] {

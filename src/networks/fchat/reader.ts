@@ -43,6 +43,7 @@ export class FrameReader {
       mentioned: undefined,
       fullText: undefined,
       mentions: undefined,
+      own: false,
     };
     const who = subjectOf(code, json);
     switch (code) {
@@ -72,6 +73,7 @@ export class FrameReader {
       default:
         this.readOther(frame, json, who);
     }
+    frame.own = frame.sender !== undefined && this.roster.isSelf(frame.sender.id);
     this.roster.update(code, json, who);
     return frame;
   }

@@ -1,4 +1,5 @@
 import type { Span } from '../../api/spans.js';
+import type { Person } from '../../api/chat.js';
 import type { Receipt } from '../../protocol/receipt.js';
 import { RetryError } from '../../util/errors.js';
 import type { Json } from '../../util/json.js';
@@ -11,7 +12,7 @@ import { composeText, rawPart, type Command } from './compose.js';
 import { Connection } from './connection.js';
 import { endpointOf, type Credentials } from './credentials.js';
 import { Features } from './features.js';
-import type { ReplyContext } from './frames.js';
+import { personOf, type ReplyContext } from './frames.js';
 import { accountIn, checkRoom, idOf, isMask, isNick, nickIn } from './ids.js';
 import { Login } from './login.js';
 import { Membership } from './membership.js';
@@ -26,6 +27,7 @@ const FLOOD_REASON = /flood|recvq/i;
 export class IrcAdapter implements Adapter {
   private readonly parts: AccountParts;
   private session?: Session;
+  private lastSelf?: Person;
   /** The factor by which the pace has been slowed, since the server threw the bot off for flooding. */
   private slowdown = 1;
 
@@ -47,6 +49,7 @@ export class IrcAdapter implements Adapter {
       features.replace(tokens);
       this.session = new Session(connection, nick, this.parts);
       link.onEnd((cause) => {
+        this.lastSelf = this.self();
         this.session = undefined;
         if (FLOOD_REASON.test(cause.message)) this.slowDown();
       });
@@ -59,6 +62,13 @@ export class IrcAdapter implements Adapter {
 
   setRooms(entries: readonly string[]): void {
     this.parts.membership.configure(entries);
+  }
+
+  /** Until the server has shown the bot to itself, as in its first JOIN, its account is the one that it logged in to. */
+  self(): Person | undefined {
+    if (!this.session) return this.lastSelf;
+    const { nick, users } = this.session.roster;
+    return personOf({ nick, account: users.withNick(nick)?.account ?? this.parts.credentials.username });
   }
 
   compose({ target, spans, files, inReplyTo, options }: Outgoing): Part[] {

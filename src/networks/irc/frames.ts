@@ -16,7 +16,10 @@ const NICK_CHARACTER = '[\\p{L}\\p{N}_\\-\\[\\]\\\\`^{|}]';
 /** `Inbound.replyContext`. `status` is the `@` of a message that only a room's ops could see. */
 export type ReplyContext = { sender: Addressee; status?: string };
 
-const personOf = (user: Pick<User, 'nick' | 'account'>): Person => ({ id: idOf(user), name: user.nick });
+export const personOf = (user: Pick<User, 'nick' | 'account'>): Person => ({
+  id: idOf(user),
+  name: user.nick,
+});
 
 export class FrameReader {
   private mention?: { nick: string; leading: RegExp; anywhere: RegExp };
@@ -39,6 +42,7 @@ export class FrameReader {
       ...(tags.msgid && code !== 'QUIT' && { id: tags.msgid }),
       ...(Number.isFinite(time) && { time }),
       ...(sender && { sender: personOf(sender), replyContext: { sender: describeUser(sender, now) } }),
+      ...(sender && this.roster.isSelf(sender.nick) && { own: true }),
       ...rest,
     });
     const inRoom = (name: string, text = ''): Partial<Inbound> => ({
@@ -55,7 +59,11 @@ export class FrameReader {
         const kicked = this.roster.users.withNick(second);
         const fields = { room: first, nick: second, reason: third };
         const replyContext = kicked && { sender: describeUser(kicked, now) };
-        const leaver = { sender: personOf(kicked ?? { nick: second }), replyContext };
+        const leaver = {
+          sender: personOf(kicked ?? { nick: second }),
+          replyContext,
+          own: this.roster.isSelf(second),
+        };
         return [frame('leave', fields, { ...inRoom(first, third), ...leaver })];
       }
       case 'TOPIC':

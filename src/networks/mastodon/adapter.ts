@@ -1,3 +1,4 @@
+import type { Person } from '../../api/chat.js';
 import type { Receipt } from '../../protocol/receipt.js';
 import { FatalError, messageOf, RefusedError } from '../../util/errors.js';
 import { asRecord, type Json } from '../../util/json.js';
@@ -47,6 +48,7 @@ export class MastodonAdapter implements Adapter {
   private readonly replies = new ReplyBuffer((frame) => this.context.receive(frame));
   private readonly warnOfSkipped: (error: unknown) => void;
   private login: Login | undefined;
+  private identity: Person | undefined;
   private link: Link | undefined;
   private hintsLogged = false;
 
@@ -67,6 +69,7 @@ export class MastodonAdapter implements Adapter {
     this.link = link;
     link.onEnd(() => this.replies.flush());
     const self = await this.identify(link);
+    this.identity = { id: self.acct, name: self.name };
     const { limits, streamingUrl } = readInstance(await fetchInstance(client, link.signal), client.origin);
     if (this.login?.selfId !== self.id) {
       this.lastDirectIds.clear();
@@ -96,6 +99,10 @@ export class MastodonAdapter implements Adapter {
     if (!hasStream)
       context.log.info(`There is no stream, so the bot polls every ${POLL_INTERVAL_MS / 1000} s.`);
     for (const feed of feeds.values()) void feed.follow(hasStream);
+  }
+
+  self(): Person | undefined {
+    return this.identity;
   }
 
   compose(message: Outgoing): Part[] {

@@ -111,7 +111,8 @@ function notificationFields(
   const kind = type === 'favourite' || type === 'reblog' ? 'reaction' : 'other';
   const fields = { kind, id, time: timeOf(notification.created_at) } as const;
   // The end of the bot's own poll, or a moderator's warning, names the bot as its account.
-  if (!account || account.id === reader.self.id) return fields;
+  if (!account) return fields;
+  if (account.id === reader.self.id) return { ...fields, own: true };
   if (isIgnored(account, reader) && !type.startsWith('admin.')) return undefined;
   const sender = personOf(account);
   return { ...fields, sender, chat: chatWith(sender, 'direct') };

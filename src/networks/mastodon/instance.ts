@@ -21,7 +21,7 @@ export type Limits = {
 export const DEFAULT_LIMITS: Limits = { characters: 500, urlLength: 23, attachments: 4, idempotent: false };
 
 /** The bot's own account. */
-export type Self = Mention & { bot: boolean };
+export type Self = Mention & { name: string; bot: boolean };
 
 export async function fetchSelf(client: Client, signal: AbortSignal): Promise<Self> {
   const response = await client.call('GET', SELF_PATH, { signal }).catch((error) => {
@@ -31,9 +31,10 @@ export async function fetchSelf(client: Client, signal: AbortSignal): Promise<Se
       `${error.message} The token must be a user's, with the scope "read", and the account must not be disabled.`,
     );
   });
-  const { id, acct, username, url, bot } = asRecord(response.json());
+  const { id, acct, username, display_name, url, bot } = asRecord(response.json());
   if (typeof id === 'string' && typeof acct === 'string') {
-    return { id, acct, username: asString(username), url: asString(url), bot: bot === true };
+    const name = asString(display_name).trim() || asString(username) || acct;
+    return { id, acct, name, username: asString(username), url: asString(url), bot: bot === true };
   }
   throw new RefusedError(`${client.origin} did not answer with an account.`);
 }

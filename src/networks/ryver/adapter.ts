@@ -1,4 +1,4 @@
-import type { ChatRef } from '../../api/chat.js';
+import type { ChatRef, Person } from '../../api/chat.js';
 import type { Receipt } from '../../protocol/receipt.js';
 import { RefusedError, RetryError } from '../../util/errors.js';
 import { asString, type Json } from '../../util/json.js';
@@ -64,6 +64,13 @@ export class RyverAdapter implements Adapter {
     void realtime.keepAlive(() => inbox.catchUp.recordAlive());
     void inbox.catchUp.closeAll(link, self);
     void session.rooms.keepJoined(rooms);
+  }
+
+  self(): Person | undefined {
+    const { identity, directory } = this.session;
+    if (!identity) return undefined;
+    const entry = directory.byJid(identity.jid);
+    return entry ? personOf(entry) : { id: identity.username, name: identity.name || identity.username };
   }
 
   joinedRooms(): { id: string; name: string }[] {

@@ -34,12 +34,13 @@ export class FrameReader {
   read(frame: Frame, raw: string, self: Self): Inbound {
     const base = { code: frame.type, raw, json: frame, jsonAt: 0 };
     const kind = KINDS.get(frame.type);
-    if (isReaction(frame)) return { ...base, kind: 'reaction', ...this.reaction(asRecord(frame.data)) };
+    if (isReaction(frame)) return { ...base, kind: 'reaction', ...this.reaction(asRecord(frame.data), self) };
     const from = bareJid(frame.from);
     if (!kind || !from) return { ...base, kind: kind === 'message' ? 'other' : (kind ?? 'other') };
     const author = this.directory.byJid(from);
     const sender = author ? personOf(author) : { id: from, name: from };
-    if (kind === 'presence') return { ...base, kind, sender };
+    const own = from === self.jid;
+    if (kind === 'presence') return { ...base, kind, sender, own };
 
     const chat = this.chat(frame, self);
     const id = asString(frame.key) || undefined;
@@ -54,6 +55,7 @@ export class FrameReader {
       kind: kind === 'message' && !isFromPerson ? 'other' : kind,
       id,
       sender,
+      own,
       chat,
       ...said,
       ...(said.addressed && { fullText }),
@@ -68,13 +70,14 @@ export class FrameReader {
     return jid ? { id: jid, name: jid, direct: bareJid(frame.to) === self.jid } : undefined;
   }
 
-  private reaction({ type, id, userId, reaction }: Record<string, unknown>): Partial<Inbound> {
+  private reaction({ type, id, userId, reaction }: Record<string, unknown>, self: Self): Partial<Inbound> {
     const user = this.directory.byId('users', userId);
     const key = (type === 'Entity.ChatMessage' && asString(id)) || undefined;
     return {
       id: key,
       text: asString(reaction),
       sender: user && personOf(user),
+      own: user?.jid === self.jid,
       chat: this.chats.get(key ?? ''),
     };
   }

@@ -27,8 +27,9 @@ export class Session {
   readonly maxLength: number;
   /** Those of the latest link, if it has a socket. */
   rooms?: Rooms;
+  /** Who the bot is, once Ryver has said so. */
+  identity?: Self;
   private readonly updates = new Map<string, Promise<unknown>>();
-  private identity?: Self;
   private link?: Link;
 
   constructor(credentials: Credentials, context: AdapterContext) {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { ChatRef } from '../../api/chat.js';
+import type { ChatRef, Person } from '../../api/chat.js';
 import type { Receipt } from '../../protocol/receipt.js';
 import { sleep } from '../../util/clock.js';
 import { FatalError, messageOf, RefusedError, RetryError } from '../../util/errors.js';
@@ -62,6 +62,11 @@ export class TinodeAdapter implements Adapter {
   async connect(link: Link): Promise<void> {
     this.latest = await Connection.open(this.login, link, this.context);
     this.chatOpener?.useConnection(this.latest);
+  }
+
+  self(): Person | undefined {
+    const scope = this.latest?.scope;
+    return scope && { id: scope.me.id, name: scope.names.of(scope.me.id) };
   }
 
   joinedRooms(): ChatRef[] {

@@ -43,7 +43,7 @@ export class NotificationHandler {
         return this.onDeletion(frame, chatId);
       case 'acs':
         if (topic !== 'me' && src && src !== me.id) {
-          const group = isGroup(topic) ? this.chats.get(topic) : undefined;
+          const group = isGroup(topic) && isUser(src) ? this.chats.get(topic) : undefined;
           const kind = group?.roster.change(src, frame.json.dacs ?? {});
           return this.emit(frame, kind ?? 'other', topic, src);
         }
@@ -77,10 +77,11 @@ export class NotificationHandler {
   }
 
   private async emit(frame: Frame, kind: Inbound['kind'], topic = '', user = '', id?: string): Promise<void> {
-    const { context, names, session } = this.scope;
+    const { context, me, names, session } = this.scope;
     const sender = isUser(user) ? await names.person(user) : undefined;
     if (session.link.signal.aborted) return;
-    context.receive({ ...frame, kind, id, sender, chat: isChat(topic) ? names.chat(topic) : undefined });
+    const chat = isChat(topic) ? names.chat(topic) : undefined;
+    context.receive({ ...frame, kind, id, sender, chat, ...(user === me.id && { own: true }) });
   }
 }
 

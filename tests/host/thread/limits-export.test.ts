@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { readExports } from '../../../src/host/thread/exports.js';
 import type { ThreadSpec } from '../../../src/protocol/thread-spec.js';
 
-const spec = { module: 'm', networks: [], settings: {} } as unknown as ThreadSpec;
+const spec = { module: 'm', networks: [], settings: {}, chatSettings: {} } as unknown as ThreadSpec;
 const read = (limits: unknown) => readExports({ start() {}, limits }, spec);
 
 test('the limits that a module gives a value go into its manifest', () => {

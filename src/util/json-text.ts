@@ -13,19 +13,20 @@ function describeNonJson(value: unknown, inList: boolean): string | undefined {
 }
 
 /**
- * JSON text for a value that will be stored. What would not come back as it went in is refused, apart from
+ * JSON text for a value that will be stored or emitted. What would not come back as it went in is refused, apart from
  * properties that are `undefined`. `extraBytes` count towards the limit.
  */
-export function toJsonText(value: unknown, extraBytes = 0): string {
+export function toJsonText(value: unknown, extraBytes = 0, use: 'stored' | 'emitted' = 'stored'): string {
   const text = JSON.stringify(value, function (this: Record<string, unknown>, key, converted: unknown) {
     const problem = describeNonJson(this[key], Array.isArray(this));
     if (problem)
-      throw new TypeError(`Only JSON can be stored, but ${key ? `"${key}"` : 'the value'} is ${problem}.`);
+      throw new TypeError(`Only JSON can be ${use}, but ${key ? `"${key}"` : 'the value'} is ${problem}.`);
     return converted;
   }) as string | undefined;
-  if (text === undefined) throw new TypeError('Only JSON can be stored, but the value is undefined.');
+  if (text === undefined) throw new TypeError(`Only JSON can be ${use}, but the value is undefined.`);
   if (Buffer.byteLength(text) + extraBytes > MAX_VALUE_BYTES) {
-    throw new RangeError('The value is larger than the limit of 1 MB. Spread it over several keys.');
+    const pieces = use === 'stored' ? 'keys' : 'events';
+    throw new RangeError(`The value is larger than the limit of 1 MB. Spread it over several ${pieces}.`);
   }
   return text;
 }
