@@ -93,7 +93,11 @@ describe.each([
     await waitFor(() => !network.isReady());
     home.write('credentials.json', JSON.stringify({ ...network.credentials, send_interval: sendInterval }));
     daemon = new DaemonProcess(home);
-    await daemon.until(network.isReady);
+    await daemon.until(() => network.isReady());
+    // What comes while the bot is still catching up is exempt from the guards, so this waits until that is over.
+    const greeting = `started ${daemon.child.pid}`;
+    network.say('Admin', `!echo ${greeting}`);
+    await daemon.until(() => network.replies().includes(greeting));
   }
 
   /** Says each line in the room, and gives the bot's next message there. So only the last line may have an answer. */
@@ -151,7 +155,7 @@ describe.each([
 
   test('a "gate" of another shape is passed over with a warning', async () => {
     expect(await ask(['Ada', '!heard'])).toBe('0 heard');
-    expect(daemon.output).toMatch(/witness.*"gate" must be a function/);
+    await daemon.printed(/witness.*"gate" must be a function/);
   });
 
   test('the word filter blocks, warns once, and leaves evidence', async () => {
@@ -177,10 +181,9 @@ describe.each([
 
     await ask(['Admin', '!ignore Sly Fox 2 days']);
     await startDaemon();
-    // After a kill, Tinode's last messages may be answered again.
-    network.say('Sly Fox', '!echo still here');
-    network.say('Admin', '!ignored');
-    await daemon.until(() => /^Ignored: Sly Fox.* for another (2d|1d 23h)/.test(network.replies().at(-1)!));
+    expect(await ask(['Sly Fox', '!echo still here'], ['Admin', '!ignored'])).toMatch(
+      /^Ignored: Sly Fox.* for another (2d|1d 23h)/,
+    );
     await isLoggedAsBlocked('!echo still here');
     expect(network.replies()).not.toContain('still here');
   });
@@ -199,6 +202,7 @@ describe.each([
     for (let n = 0; n < 20; n++) await ask(['Other Bot', '!echo ping']);
     network.say('Other Bot', '!echo pong');
     await isLoggedAsBlocked('!echo pong');
+    await daemon.printed('Pausing ');
     expect(daemon.output.match(/(?<=Pausing ).*(?= for)/g)).toEqual([network.idOf('Other Bot')]);
   });
 
@@ -227,7 +231,7 @@ describe.each([
     await ask(['Ada', '!echo hang'], ['Ada', '!echo next']);
     await daemon.until(() => network.replies().slice(-2).join() === 'hang,next');
     expect((await statusOf('moody')).gate).toEqual({ blocked: 1, missed: 2 });
-    expect(daemon.output).toContain('Its gate failed, so messages passed unchecked');
+    await daemon.printed('Its gate failed, so messages passed unchecked');
   });
 
   test('a gate that spins is soon not waited for, leaves the others working, and can be disabled', async () => {
@@ -253,6 +257,7 @@ describe.each([
     }
     expect(floodAnswers().length).toBeLessThan(50);
     expect(floodAnswers()).toEqual(floodAnswers().map((_sides, n) => String(n + 100)));
+    await daemon.printed('Passing over');
     expect(daemon.output.match(/Passing over commands from/g)).toHaveLength(1);
   });
 });
