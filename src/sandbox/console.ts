@@ -55,7 +55,8 @@ export class SandboxConsole {
 
   /** Takes one typed line. `/room TEXT` and `/private TEXT` hold for that line only. */
   enter(line: string): 'quit' | undefined {
-    const [, typed = '', rest = ''] = /^(\/\p{L}+|\/\?)(?:\s+(.*))?$/u.exec(line.trim()) ?? [];
+    const [, typed = '', rest = ''] =
+      /^(\/\p{L}[\p{L}\p{M}\p{N}_-]*|\/\?)(?:\s+(.*))?$/u.exec(line.trim()) ?? [];
     const word = typed.toLowerCase();
     switch (word) {
       case '/quit':
@@ -97,7 +98,8 @@ export class SandboxConsole {
   /** The line still goes to the bot, since a module may answer to it. */
   private explainUnknown(word: string): void {
     if (word === '/me' || this.commands(this.inRoom).includes(word)) return;
-    const meant = QUIT_SYNONYMS.includes(word) ? '/quit' : nearest(word, COMMANDS);
+    const begun = COMMANDS.find((command) => command.startsWith(word));
+    const meant = QUIT_SYNONYMS.includes(word) ? '/quit' : (begun ?? nearest(word, COMMANDS));
     const remedy = didYouMean(meant, String) || '/help lists the commands.';
     this.notify(`The sandbox has no ${word}, so the bot got it as text. ${remedy}`);
   }

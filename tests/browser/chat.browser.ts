@@ -37,6 +37,13 @@ test("the sandbox's link signs in, and its chat pane talks to the bot", async ()
   await line(/^Bulkhead in Lobby.*from Ada$/);
   await sandbox.printed('Bulkhead in Lobby: from Ada');
 
+  page.once('dialog', (dialog) => void dialog.accept());
+  await page.getByRole('button', { name: 'Reconnect sandbox' }).click();
+  await sandbox.printed('Joined the room "Sandbox"', 2);
+  await page.getByLabel('Message', { exact: true }).fill('!echo still here');
+  await keyboard.press('Enter');
+  await line(/^Bulkhead in Lobby.*still here$/);
+
   await page.reload();
   await line(MARKUP);
   expect(await page.locator('main img').count()).toBe(0);

@@ -158,7 +158,7 @@ test('the verdict links to what is wrong, and an account shows its rooms and rec
     /In 1 room\s+Lobby\s+Not in Nowhere: \w/,
   );
 
-  await page.keyboard.press('Tab');
+  for (let presses = 0; presses < 2; presses++) await page.keyboard.press('Tab');
   expect(await focused(page)).toBe('Reconnect fchat');
   page.once('dialog', (dialog) => void dialog.accept());
   await page.keyboard.press('Enter');

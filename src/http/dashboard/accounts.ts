@@ -27,11 +27,6 @@ export function accountCards({ status, charts, now }: Snapshot, reconnect: (name
         network !== name && h('span', { class: 'faint' }, network),
         badge(account),
         h('span', { class: 'faint' }, `for ${between(since, now)}`),
-        h(
-          'button',
-          { type: 'button', 'aria-label': `Reconnect ${name}`, onclick: () => reconnect(name) },
-          'Reconnect',
-        ),
       ),
       reason && h('p', { class: 'reason' }, reason),
       chart({
@@ -43,7 +38,16 @@ export function accountCards({ status, charts, now }: Snapshot, reconnect: (name
       }),
       chart({ label: 'Sent', figure: amount(sum(sent)), values: sent, format: amount, colour: 'second' }),
       account.rooms.length > 0 && roomList(account.rooms),
-      h('p', { class: 'counts faint' }, counts.join(' · ')),
+      h(
+        'div',
+        { key: 'footer', class: 'inline' },
+        h('p', { class: 'faint' }, counts.join(' · ')),
+        h(
+          'button',
+          { type: 'button', 'aria-label': `Reconnect ${name}`, onclick: () => reconnect(name) },
+          'Reconnect',
+        ),
+      ),
     );
   });
 }

@@ -8,7 +8,7 @@ const MAX_SUGGESTIONS = 12;
 /** For this long after a line was sent, an answer is likely. */
 const ANSWER_MS = 3000;
 
-/** The sandbox's conversation. It follows new lines unless the reader has scrolled up. */
+/** The sandbox's conversation. Its lines come from the daemon, so they include those typed in the terminal. */
 export class ChatPane {
   /** An empty `room` is the private chat. */
   private readonly typed = { from: '', room: '', text: '' };
@@ -29,8 +29,6 @@ export class ChatPane {
 
   show(state = this.state): void {
     this.state = state;
-    const before = document.getElementById('transcript');
-    const isFollowing = !before || before.scrollHeight - before.scrollTop - before.clientHeight < 8;
     const lines = state.lines.map((line) => lineView(line, state.operator));
     const welcome = empty(
       'This is the sandbox, so nothing reaches a real network. Say something, or pick a command below.',
@@ -43,12 +41,11 @@ export class ChatPane {
         h(
           'div',
           { id: 'transcript', role: 'log', tabindex: '0', 'aria-label': 'Conversation' },
-          ...(lines.length > 0 ? lines : [welcome]),
+          lines.length > 0 ? h('div', { key: 'lines', class: 'lines' }, ...lines) : welcome,
         ),
         this.form(),
       ),
     ]);
-    if (isFollowing) scrollToEnd();
   }
 
   private bind(name: keyof ChatPane['typed']): View['attributes'] {
@@ -142,7 +139,7 @@ export class ChatPane {
     this.last = { text, time: Date.now() };
     this.error = undefined;
     this.fill('');
-    scrollToEnd();
+    byId('transcript').scrollTop = 0;
     const line = { from: from.trim() || this.state.operator, room: room || undefined, text };
     this.sending = this.sending.then(async () => {
       try {
@@ -154,11 +151,6 @@ export class ChatPane {
       this.onSent();
     });
   }
-}
-
-function scrollToEnd(): void {
-  const transcript = byId('transcript');
-  transcript.scrollTop = transcript.scrollHeight;
 }
 
 function lineView({ number, time, from, fromBot, room, to, text }: TranscriptLine, operator: string): View {
