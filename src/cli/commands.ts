@@ -1,6 +1,6 @@
 // Each command's code is imported when it is wanted, so that the quick ones stay quick.
 import type { ModuleAction } from '../control/protocol.js';
-import { unblockOutput } from '../logging/standard-output.js';
+import { unblockOutput, writesToTerminal } from '../logging/standard-output.js';
 import { EXIT } from './exit-status.js';
 import { chosenHome, findHome } from './home.js';
 
@@ -17,6 +17,7 @@ export const OPTIONS = {
     value: { name: 'DIR', missing: 'a folder, as in "--home my-bot"' },
   },
   json: { summary: 'With status: print JSON' },
+  follow: { summary: 'With logs: go on showing new lines', short: 'f' },
   help: { summary: 'Show this', short: 'h' },
   version: { summary: 'Show the version', short: 'v' },
 } satisfies Record<string, Option>;
@@ -80,6 +81,21 @@ export const COMMANDS = {
     summary: 'Exit 0 if the bot runs and every account is connected',
     run: async ({ home }) => (await import('./health.js')).showHealth(findHome(home)),
   },
+  logs: {
+    summary: 'Show the end of the log',
+    options: ['follow'],
+    run: async ({ home, follow }) => (await import('./logs.js')).showLogs(findHome(home), follow),
+  },
+  stop: {
+    summary: 'Stop the running bot, and wait until it has ended',
+    run: async ({ home }) => (await import('./stop.js')).stop(findHome(home)),
+  },
+  reconnect: {
+    summary: "Lift an account's stop, and make it log in afresh",
+    operand: 'ACCOUNT',
+    operandNames: 'the account',
+    run: async ({ home, operand }) => (await import('./reconnect.js')).reconnect(findHome(home), operand!),
+  },
   enable: moduleCommand('enable', 'Start a module that is not running'),
   disable: moduleCommand('disable', 'Stop a module until it is enabled, even after a restart'),
   reload: moduleCommand('reload', 'Load a module afresh'),
@@ -125,8 +141,9 @@ function moduleCommand(action: ModuleAction, summary: string): Command {
 /** Without a `mode`, the files in the home decide between the bot and the sandbox. */
 export async function runDaemon(home: string | undefined, mode?: 'run' | 'sandbox'): Promise<number> {
   // Until the daemon listens for signals itself, there is nothing to clean up.
-  for (const signal of ['SIGTERM', 'SIGINT'] as const) {
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'] as const) {
     process.on(signal, () => {
+      if (signal === 'SIGHUP' && !writesToTerminal()) return;
       if (process.listenerCount(signal) === 1) process.exit(EXIT.ok);
     });
   }

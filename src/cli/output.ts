@@ -18,3 +18,9 @@ export function table(rows: string[][]): string[] {
       .trimEnd(),
   );
 }
+
+/** `2031-05-17 09:41:07`, in the machine's time zone. */
+export function localTime(time: Date): string {
+  const day = [time.getFullYear(), time.getMonth() + 1, time.getDate()];
+  return `${day.map((part) => String(part).padStart(2, '0')).join('-')} ${time.toTimeString().slice(0, 8)}`;
+}

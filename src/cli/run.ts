@@ -1,9 +1,11 @@
 import { join } from 'node:path';
+import type { Environment } from '../config/environment.js';
 import { findCredentialsFile, loadCredentials, loadEnvironment } from '../config/index.js';
 import { serveControl } from '../control/server.js';
 import { Daemon } from '../daemon/daemon.js';
 import { serveHttp, serveSandboxDashboard } from '../http/index.js';
-import { configureProxy } from '../networks/proxy.js';
+import { configureProxy, haveSameProxy } from '../networks/proxy.js';
+import { messageOf } from '../util/errors.js';
 import { version } from '../util/package.js';
 import { EXIT } from './exit-status.js';
 import { dataFolders } from './home.js';
@@ -22,16 +24,29 @@ async function runBot(home: string): Promise<number> {
   const { env, warnings: envWarnings = [] } = loadEnvironment(home);
   const folders = { dataFolder: dataFolders(home).bot, logFolder: join(home, 'logs') };
   const { accounts, secrets, warnings = [] } = loadCredentials(home, env);
-  const daemon = new Daemon({ home, env, ...folders, accounts, secrets });
+  let proxyEnv: Environment = {};
+  const useProxy = (variables: Environment): void => {
+    if (haveSameProxy(variables, proxyEnv)) return;
+    daemon.rootLogger.secrets.addConfigured(configureProxy((proxyEnv = variables), daemon.log));
+  };
+  const daemon = new Daemon({
+    home,
+    env,
+    ...folders,
+    accounts,
+    secrets,
+    readCredentials: (variables) => loadCredentials(home, variables),
+    onEnvironment: useProxy,
+  });
   daemon.log.info(`Bulkhead ${version} is starting in ${home}.`);
-  daemon.rootLogger.secrets.addConfigured(configureProxy(env, daemon.log));
+  useProxy(env);
   for (const warning of [...envWarnings, ...warnings]) daemon.log.warn(warning);
   logNotices(home, daemon.log);
   return runUntilStopped(daemon, async () => {
     await serveControl(daemon);
     await serveHttp(daemon);
     await daemon.start();
-    await daemon.signalled;
+    return daemon.stopRequested;
   });
 }
 
@@ -44,6 +59,7 @@ async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
     dataFolder: dataFolders(home).sandbox,
     logFolder: join(home, 'logs', hasRealBot ? 'sandbox' : ''),
     secrets: credentialSecrets(home, env),
+    readCredentials: (variables) => ({ secrets: credentialSecrets(home, variables) }),
   });
   for (const warning of warnings) sandbox.daemon.log.warn(warning);
   logNotices(home, sandbox.daemon.log, { ofStoredData: false });
@@ -52,22 +68,35 @@ async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
     // The port in the settings belongs to the real bot.
     if (!hasRealBot) await serveHttp(sandbox.daemon, sandbox.chat);
     await sandbox.converse(() => serveSandboxDashboard(sandbox.daemon, sandbox.chat));
+    return 'The sandbox was left.';
   });
 }
 
-/** Stops the daemon when `work` ends, a signal comes, or every account has stopped for good. */
-async function runUntilStopped(daemon: Daemon, work: () => Promise<void>): Promise<number> {
+/**
+ * Stops the daemon when `work` ends, a signal or command asks for it, or every account has stopped for good.
+ * @param work Resolves to the reason why it has ended.
+ */
+async function runUntilStopped(daemon: Daemon, work: () => Promise<string>): Promise<number> {
+  const { accounts, accountList } = daemon.engine;
+  let reason = '';
   try {
-    const end = await Promise.race([
-      daemon.signalled.then(() => 'signal' as const),
-      daemon.engine.accountList.allStopped.then(() => 'accounts' as const),
-      work(),
-    ]);
-    if (end === 'signal') daemon.log.info('Stopping.');
-    if (end !== 'accounts') return EXIT.ok;
+    const asked = daemon.stopRequested.then((why) => {
+      daemon.log.info(`Stopping. ${why}`);
+      return why;
+    });
+    const end = await Promise.race([asked, accountList.allStopped, work()]);
+    if (typeof end === 'string') {
+      reason = end;
+      return EXIT.ok;
+    }
     daemon.log.error('Every account has stopped for good, so Bulkhead exits.');
+    const causes = accounts.map((account) => `${account.name}: ${account.status().reason}`);
+    reason = ['Every account had stopped for good.', ...causes].join('\n');
     return EXIT.setup;
+  } catch (error) {
+    reason = messageOf(error);
+    throw error;
   } finally {
-    await daemon.stop();
+    await daemon.stop(reason);
   }
 }

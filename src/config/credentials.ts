@@ -12,11 +12,11 @@ import type { Environment } from './environment.js';
 import { importAccounts, type AccountEntry } from './imported.js';
 import type { AccountConfig } from './types.js';
 
-const FILE_NAMES = ['credentials.json', 'bot_credentials.txt'];
+export const CREDENTIALS_FILES = ['credentials.json', 'bot_credentials.txt'];
 
 /** The path of the file that holds the accounts, if the home has one. */
 export function findCredentialsFile(home: string): string | undefined {
-  return FILE_NAMES.map((name) => join(home, name)).find((file) => existsSync(file));
+  return CREDENTIALS_FILES.map((name) => join(home, name)).find((file) => existsSync(file));
 }
 
 export function loadCredentials(

@@ -1,10 +1,11 @@
+import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { codeOf, messageOf } from '../util/errors.js';
 import { withAddress } from './address.js';
 import { encode, readLine, type ControlAnswer, type ControlRequest } from './protocol.js';
 
 const MAX_ANSWER_CHARS = 64 * 1024 * 1024;
-/** A change gets longer, since its answer waits for the module to load. */
+/** A change gets longer, since its answer waits for a module to load, or for the process to end. */
 const TIMEOUT_S = { status: 10, change: 120 };
 
 /** Gives `undefined` if no daemon runs on that folder. A daemon that cannot be reached gives an `error`. */
@@ -18,7 +19,9 @@ export async function askDaemon(
     socket = withAddress(dataFolder, (address) => connect(address));
     socket.setTimeout(timeout * 1000, () => socket?.destroy(new Error(`it was silent for ${timeout} s`)));
     socket.write(encode(request));
-    return JSON.parse(await readLine(socket, MAX_ANSWER_CHARS)) as ControlAnswer;
+    const answer = JSON.parse(await readLine(socket, MAX_ANSWER_CHARS)) as ControlAnswer;
+    if (request.action === 'stop') await once(socket.resume(), 'close');
+    return answer;
   } catch (error) {
     const code = codeOf(error) ?? '';
     // A daemon that was killed leaves a socket file that refuses connections.

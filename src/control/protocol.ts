@@ -5,9 +5,12 @@ import type { Status } from '../api/status.js';
 export const MODULE_ACTIONS = ['enable', 'disable', 'reload'] as const;
 export type ModuleAction = (typeof MODULE_ACTIONS)[number];
 
-export type ControlRequest = { action: 'status' } | { action: ModuleAction; module: string };
+export type ControlRequest =
+  | { action: 'status' | 'stop' }
+  | { action: 'reconnect'; account: string }
+  | { action: ModuleAction; module: string };
 
-/** The status is the one after the action. */
+/** The status is the one after the action. After the answer to `stop`, the connection lasts until the process ends. */
 export type ControlAnswer = { status: Status } | { error: string };
 
 export const encode = (message: ControlRequest | ControlAnswer): string => `${JSON.stringify(message)}\n`;

@@ -14,7 +14,7 @@ export async function serveControl(daemon: Daemon): Promise<void> {
   const { dataFolder } = daemon.options;
   const server = createServer((socket) => {
     socket.setTimeout(REQUEST_TIMEOUT_MS, () => socket.destroy());
-    void answer(daemon, socket).then((reply) => socket.end(encode(reply), () => socket.destroy()));
+    void serve(daemon, socket);
   });
   try {
     prepareAddress(dataFolder);
@@ -31,17 +31,24 @@ export async function serveControl(daemon: Daemon): Promise<void> {
   daemon.onStop(() => Promise.resolve().then(() => void withAddress(dataFolder, () => server.close())));
 }
 
-async function answer({ engine, rootLogger }: Daemon, socket: Socket): Promise<ControlAnswer> {
-  const { admin } = engine.services;
+async function serve(daemon: Daemon, socket: Socket): Promise<void> {
+  const { admin } = daemon.engine.services;
+  let answer: ControlAnswer;
   try {
-    const { action, module } = asRecord(JSON.parse(await readLine(socket, MAX_REQUEST_CHARS)));
+    const { action, module, account } = asRecord(JSON.parse(await readLine(socket, MAX_REQUEST_CHARS)));
     // A module may take long to load.
     socket.setTimeout(0);
+    if (action === 'stop') {
+      socket.write(encode({ status: admin.status() }));
+      return daemon.requestStop('"bulkhead stop" was run.');
+    }
     const change = MODULE_ACTIONS.find((known) => known === action);
     if (change && typeof module === 'string') await admin[change](module);
-    else if (action !== 'status') return { error: 'The daemon does not know that request. Restart it.' };
-    return { status: admin.status() };
+    else if (action === 'reconnect' && typeof account === 'string') await daemon.engine.reconnect(account);
+    else if (action !== 'status') throw new Error('The daemon does not know that request. Restart it.');
+    answer = { status: admin.status() };
   } catch (error) {
-    return { error: rootLogger.hideSecrets(messageOf(error)) };
+    answer = { error: daemon.rootLogger.hideSecrets(messageOf(error)) };
   }
+  socket.end(encode(answer), () => socket.destroy());
 }

@@ -69,6 +69,7 @@ export class Engine {
     this.settings = options.settings;
     this.startedAt = clock.monotonic();
     const storage = (this.storage = new Storage(join(dataFolder, 'bulkhead.db'), log));
+    storage.onDiskFull = () => onTrouble?.({ kind: 'disk_full' });
     const router = (this.router = new Router(clock, logs, () => this.settings));
     const receive = router.receive.bind(router);
     this.inbox = new Inbox(storage);
@@ -103,6 +104,7 @@ export class Engine {
       disabled: storage.state('disabled'),
       findModules: () => options.findModules(),
       settings: () => this.settings,
+      onTrouble,
       onRoutingChange: () => this.updateRouting(),
       onSourcesChange: () => options.onSourcesChange?.(),
       takeKept: (module) => this.inbox.take(module).map((envelope) => new SharedBatch(batchOf([envelope]))),
@@ -130,9 +132,9 @@ export class Engine {
     return this.accountList.reconnect(account);
   }
 
-  /** Takes variables that have become secrets out of modules' environment. */
-  unsetEnv(names: string[]): void {
-    this.hosts.unsetEnv(names);
+  /** Replaces the environment of running and future modules. */
+  setEnv(env: Record<string, string>): void {
+    this.hosts.setEnv(env);
   }
 
   status(): Status {

@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadLocales, localesFolder, type Locales } from '../config/locales.js';
 import type { Logger } from '../logging/log.js';
+import type { TroubleListener } from '../logging/trouble.js';
 import { fingerprintOf } from '../supervisor/discovery.js';
 import type { Engine } from './engine.js';
 import { localeProblems } from './locale-problems.js';
@@ -24,6 +25,7 @@ export class LocaleFiles {
     private readonly home: string,
     private readonly engine: Engine,
     private readonly log: Logger,
+    private readonly onTrouble: TroubleListener,
   ) {
     this.folder = localesFolder(home);
     this.check();
@@ -58,6 +60,8 @@ export class LocaleFiles {
     const found = localeProblems(settings, this.locales, manifests).filter(({ isNote }) => !isNote);
     const problems = new Set([...this.unreadable, ...found.map(({ message }) => message)]);
     for (const problem of problems) if (!this.reported.has(problem)) this.log.warn(problem);
+    if (this.unreadable.some((problem) => !this.reported.has(problem)))
+      this.onTrouble({ kind: 'file_refused', file: 'locales/' });
     this.reported = problems;
   }
 

@@ -1,5 +1,6 @@
 // The entry of a host process. It runs modules' threads and relays between them and the daemon. A fault that takes a
 // whole process down then costs a host, which the daemon can replace.
+import { applyEnvChanges } from '../protocol/env-changes.js';
 import type { Batch } from '../protocol/envelope.js';
 import type { FromHost, ToHost } from '../protocol/host-messages.js';
 import type { FromThread } from '../protocol/thread-messages.js';
@@ -64,8 +65,8 @@ function receive(message: ToHost): void {
     }
     case 'uncache':
       return void cachedBatches.delete(message.id);
-    case 'unsetEnv':
-      for (const name of message.names) delete process.env[name];
+    case 'env':
+      applyEnvChanges(message.changes);
       return threads.forEach((thread) => thread.send(message));
   }
 }
@@ -143,6 +144,6 @@ process.on('disconnect', die);
 // A failed send means that the daemon has gone.
 process.on('error', die);
 // A service manager signals every process, but `stop` hooks have yet to run. The daemon ends its hosts.
-for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => undefined);
+for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const) process.on(signal, () => undefined);
 if (!process.connected) die();
 setInterval(check, CHECK_INTERVAL_MS);

@@ -23,6 +23,9 @@ export function unblockOutput(): void {
   redirect(stdout, isSameFile(stdout.fd, stderr.fd) ? forErrors : addWriter(stdout, 'stdout'));
 }
 
+/** The answer stays the same after the terminal has closed, since Node asks only when it first makes each stream. */
+export const writesToTerminal = (): boolean => process.stdout.isTTY || process.stderr.isTTY;
+
 /** Sets where the warning about dropped lines goes. */
 export function onDroppedOutput(listener: (message: string) => void): void {
   warn = listener;

@@ -14,16 +14,23 @@ const PROXIES = [
 let proxies: { secure: boolean; url: URL; client?: Promise<ProxyClient> }[] = [];
 let exempt: string[] = [];
 
+const valueIn = (env: Variables, name: string): string => (env[name.toLowerCase()] || env[name] || '').trim();
+
+/** Whether `configureProxy` would make the same of both. */
+export const haveSameProxy = (a: Variables, b: Variables): boolean =>
+  ['NO_PROXY', ...PROXIES.map(({ variable }) => variable)].every(
+    (name) => valueIn(a, name) === valueIn(b, name),
+  );
+
 /** Reads `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY`, and logs what they mean. Gives the passwords in them. */
 export function configureProxy(env: Variables, log: Logger): string[] {
-  const read = (name: string): string => (env[name.toLowerCase()] || env[name] || '').trim();
-  exempt = read('NO_PROXY')
+  exempt = valueIn(env, 'NO_PROXY')
     .toLowerCase()
     .split(/[\s,]+/)
     .filter(Boolean);
   proxies = [];
   for (const { variable, secure, covers } of PROXIES) {
-    const value = read(variable);
+    const value = valueIn(env, variable);
     if (!value) continue;
     const url = parseProxyUrl(value);
     if (url) {

@@ -1,4 +1,5 @@
 // What the daemon and a host process say to each other. `thread` is a thread's id within its host.
+import type { EnvChanges } from './env-changes.js';
 import type { Batch } from './envelope.js';
 import type { Fault } from './fault.js';
 import type { FromThread, ToThread } from './thread-messages.js';
@@ -12,8 +13,8 @@ export type ToHost =
   /** Without `batch`, the host has it from an earlier `feed` that said to cache it. */
   | { type: 'feed'; thread: number; id: number; from: number; batch?: Batch; cache?: boolean }
   | { type: 'uncache'; id: number }
-  /** These variables have become secrets, which modules must not see. */
-  | { type: 'unsetEnv'; names: string[] };
+  /** `.env` was saved, or a variable has become a secret, which modules must not see. */
+  | { type: 'env'; changes: EnvChanges };
 
 export type FromHost =
   | { type: 'message'; thread: number; message: FromThread }

@@ -2,6 +2,7 @@
 import type { ArgSpec } from '../commands/spec.js';
 import type { LogLevel } from '../util/log-levels.js';
 import type { ThreadChats } from './chats.js';
+import type { EnvChanges } from './env-changes.js';
 import type { Batch } from './envelope.js';
 import type { Fault, Warning } from './fault.js';
 import type { Manifest } from './manifest.js';
@@ -36,7 +37,7 @@ export type ToThread =
   /** Languages or texts have changed. The module goes on running. */
   | { type: 'chats'; chats: ThreadChats }
   /** Removes variables that have become secrets from the thread's `process.env`. */
-  | { type: 'unsetEnv'; names: string[] }
+  | { type: 'env'; changes: EnvChanges }
   | { type: 'request'; id: number; name: keyof Requests; args: unknown[] }
   /** The outcome of a `call`. */
   | { type: 'result'; id: number; value?: unknown; fault?: Fault };

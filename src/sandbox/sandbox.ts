@@ -20,7 +20,10 @@ const QUIT_TIMEOUT_MS = 3000;
 /** How long a slow reader gets to take the last answers. */
 const READER_TIMEOUT_MS = 3000;
 
-type SandboxOptions = Pick<DaemonOptions, 'home' | 'env' | 'dataFolder' | 'logFolder' | 'secrets'>;
+type SandboxOptions = Pick<
+  DaemonOptions,
+  'home' | 'env' | 'dataFolder' | 'logFolder' | 'secrets' | 'readCredentials'
+>;
 
 /** The bot against a server on loopback, with the terminal as its user. The server lasts as long as the process. */
 export class Sandbox {
@@ -43,7 +46,8 @@ export class Sandbox {
     this.daemon = new Daemon({
       ...options,
       accounts: [{ ...account, reconnect: { first: 0, max: 0, give_up_after: 0 } }],
-      adjustSettings: onEveryAccount,
+      // The terminal shows the log already, so alerts would only repeat it.
+      adjustSettings: (settings) => ({ ...onEveryAccount(settings), alerts: false }),
       print: (line) => this.write(process.stderr, line),
     });
     this.chat = new Chat(server, this.daemon.engine);

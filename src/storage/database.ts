@@ -101,6 +101,9 @@ export const isStorageError = (error: unknown): boolean => codeOf(error)?.starts
 
 export const isLockError = (error: unknown): boolean => codeOf(error)?.startsWith('SQLITE_BUSY') ?? false;
 
+export const isDiskError = (error: unknown): boolean =>
+  /FULL|ENOSPC|EDQUOT|EFBIG|IOERR/.test(codeOf(error) ?? '');
+
 export const explainLock = (path: string): string =>
   `Cannot write to ${path}: another program keeps it locked. ` +
   'Close that program or end its transaction; what is stored is kept.';
@@ -115,7 +118,7 @@ export function explainStorageError(error: unknown, path: string): string {
       'Restore a backup with "bulkhead restore FILE", or move the file away, with any -wal and -shm files, to start with an empty one.'
     );
   }
-  if (/FULL|ENOSPC|EDQUOT|EFBIG|IOERR/.test(code)) {
+  if (isDiskError(error)) {
     return `Cannot write to ${path}: the disk is full or failing (${detail}). Free some space; what is stored is kept.`;
   }
   return `Cannot use ${path} (${detail}). Check that this user may write to it and to its folder.`;

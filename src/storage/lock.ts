@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, SetupError } from '../util/errors.js';
 import { explainStorageError } from './database.js';
+import { readLastRun } from './last-run.js';
 
 /** A running bot holds the lock. */
 export class FolderInUseError extends SetupError {}
@@ -24,8 +25,12 @@ export function lockDataFolder(folder: string): () => void {
   } catch (error) {
     lock?.close();
     if (codeOf(error) !== 'SQLITE_BUSY') throw new SetupError(explainStorageError(error, path));
+    const holder = readLastRun(folder);
+    // A command such as "restore" holds the lock too, and then the record is of a run that has ended.
+    const asProcess = holder && !holder.reason ? `, as process ${holder.pid}` : '';
     throw new FolderInUseError(
-      `Another Bulkhead is already running on ${folder}. Stop it first, or give this one its own home with --home.`,
+      `Another Bulkhead is already running on ${folder}${asProcess}. ` +
+        'Stop it first with "bulkhead stop", or give this one its own home with --home.',
     );
   }
 }

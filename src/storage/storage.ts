@@ -6,6 +6,7 @@ import type { KeyValueState } from '../util/key-value-state.js';
 import {
   explainLock,
   explainStorageError,
+  isDiskError,
   isLockError,
   isStorageError,
   openDatabase,
@@ -54,6 +55,8 @@ type Statement = ReturnType<Database['prepare']>;
  * at once, and its caller either tries again (`retryWhileLocked`) or leaves that to this class (`writeEventually`).
  */
 export class Storage {
+  /** Called at each write that fails because the disk is full or failing. */
+  onDiskFull?: () => void;
   private readonly database: Database;
   private readonly statements = new Map<string, Statement>();
   private readonly atomically: (work: () => unknown) => unknown;
@@ -116,6 +119,10 @@ export class Storage {
     this.cancelRetry ??= this.clock.after(DISK_RETRY_MS, () => this.retry());
   }
 
+  get hasPostponedWrites(): boolean {
+    return this.postponed.size > 0;
+  }
+
   /** Whether another program holds the write lock. */
   isLocked(): boolean {
     this.attempt(() => this.transaction(() => undefined));
@@ -133,7 +140,7 @@ export class Storage {
     this.lock = undefined;
     this.database.pragma(`busy_timeout = ${CLOSE_TIMEOUT_MS}`);
     this.writePostponed();
-    if (this.postponed.size > 0) {
+    if (this.hasPostponedWrites) {
       this.log.error(
         `${this.postponed.size} change(s) could not be saved in ${this.path}, which is locked or on a full disk. ` +
           'The next start may repeat or miss the latest messages and jobs.',
@@ -161,6 +168,7 @@ export class Storage {
       if (!isStorageError(error)) throw error;
       const message = explainStorageError(error, this.path);
       this.report(message);
+      if (isDiskError(error)) this.onDiskFull?.();
       throw new StorageError(message);
     }
   }
@@ -198,7 +206,7 @@ export class Storage {
     if (lock?.timedOut) this.log.info(`${this.path} can be written again.`);
     this.writePostponed();
     lock?.ended.resolve();
-    if (this.postponed.size > 0 && !this.lock) this.retryAfter(DISK_RETRY_MS);
+    if (this.hasPostponedWrites && !this.lock) this.retryAfter(DISK_RETRY_MS);
   }
 
   private retryAfter(delayMs: number): void {

@@ -3,6 +3,7 @@ import { relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { ModuleError } from '../api/status.js';
 import type { LogFactory, Logger } from '../logging/log.js';
+import type { TroubleListener } from '../logging/trouble.js';
 import type { Fault } from '../protocol/fault.js';
 import { systemClock } from '../util/clock.js';
 import type { LogLevel } from '../util/log-levels.js';
@@ -24,9 +25,10 @@ export class FaultReporter {
   private cancelTimer?: () => void;
 
   constructor(
-    module: string,
+    private readonly module: string,
     private readonly home: string,
     private readonly logs: LogFactory,
+    private readonly onTrouble?: TroubleListener,
   ) {
     this.log = logs.for(module);
   }
@@ -47,9 +49,21 @@ export class FaultReporter {
     return hide(`${location ?? this.entryFile}: ${message}`);
   }
 
-  /** Logs a fault in a file that may be only half written, unless `cancelDelayed` is called first. */
-  errorDelayed(fault: Fault, consequence?: string): void {
-    this.cancelTimer = systemClock.after(SAVE_GRACE_MS, () => this.error(fault, consequence));
+  /** Like `error`, for a version that cannot be loaded. */
+  mistake(fault: Fault, consequence?: string): string {
+    const line = this.error(fault, consequence);
+    this.alert('module_failed');
+    return line;
+  }
+
+  /** Passes on the place of the last error. Its message stays in the log, as a module may put anything there. */
+  alert(kind: 'module_disabled' | 'module_failed'): void {
+    this.onTrouble?.({ kind, module: this.module, location: this.lastError?.location ?? this.entryFile });
+  }
+
+  /** Logs a mistake in a file that may be only half written, unless `cancelDelayed` is called first. */
+  mistakeDelayed(fault: Fault, consequence?: string): void {
+    this.cancelTimer = systemClock.after(SAVE_GRACE_MS, () => this.mistake(fault, consequence));
   }
 
   cancelDelayed(): void {

@@ -2,6 +2,7 @@ import { fork, type ChildProcess, type ForkOptions } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { closeSync, mkdirSync, openSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import type { EnvChanges } from '../protocol/env-changes.js';
 import type { Fault } from '../protocol/fault.js';
 import type { FromHost, ToHost } from '../protocol/host-messages.js';
 import { prepareSlot, readSlot, type JournalEntry } from '../protocol/journal.js';
@@ -138,8 +139,8 @@ export class HostProcess {
     };
   }
 
-  unsetEnv(names: string[]): void {
-    this.send({ type: 'unsetEnv', names });
+  changeEnv(changes: EnvChanges): void {
+    this.send({ type: 'env', changes });
   }
 
   /** Resolves when the host has gone, and its threads have been told. */

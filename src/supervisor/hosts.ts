@@ -29,10 +29,13 @@ export class Hosts {
     }
   }
 
-  /** Takes variables out of every module's environment, in running hosts and in those to come. */
-  unsetEnv(names: string[]): void {
-    for (const name of names) delete this.options.env[name];
-    for (const host of this.all) host.unsetEnv(names);
+  /** Replaces every module's environment, in running hosts and in those to come. */
+  setEnv(env: Record<string, string>): void {
+    const old = this.options.env;
+    const names = Object.keys({ ...old, ...env }).filter((name) => old[name] !== env[name]);
+    if (names.length === 0) return;
+    this.options.env = env;
+    for (const host of this.all) host.changeEnv(names.map((name) => [name, env[name]]));
   }
 
   async close(): Promise<void> {

@@ -1,4 +1,5 @@
 import type { ModuleStatus } from '../api/status.js';
+import type { TroubleListener } from '../logging/trouble.js';
 import type { Fault } from '../protocol/fault.js';
 import type { ArgSpec } from '../commands/spec.js';
 import type { Manifest } from '../protocol/manifest.js';
@@ -17,6 +18,7 @@ import type { Version } from './version.js';
 export interface ModuleContext extends ThreadContext, FeedContext {
   /** Called when a module's manifest has changed. */
   onRoutingChange(): void;
+  onTrouble?: TroubleListener;
 }
 
 const UNLOADED: State = { name: 'unloaded' };
@@ -51,7 +53,7 @@ export class SupervisedModule implements Recipient {
     readonly name: string,
     private readonly context: ModuleContext,
   ) {
-    this.faults = new FaultReporter(name, context.home, context.services.logs);
+    this.faults = new FaultReporter(name, context.home, context.services.logs, context.onTrouble);
     const isDown = (): boolean => this.state.name === 'backoff' || this.isUnloaded;
     this.feed = new ModuleFeed(name, context, this.faults.log, isDown);
     this.crashes = new CrashRecord(context.services.clock);
@@ -288,6 +290,7 @@ export class SupervisedModule implements Recipient {
         delayMs === undefined ? 'It crashed five times in ten minutes' : '"on_crash" is "disable"';
       const consequence = `${cause}, so it is disabled until it is saved or enabled again.`;
       this.endRequest(new Error(this.faults.error(fault, consequence)));
+      this.faults.alert('module_disabled');
       return void this.unload('disabled', `${cause}.`);
     }
     this.endRequest(new Error(this.faults.error(fault, `It crashed, and restarts in ${delayMs / 1000} s.`)));
@@ -305,8 +308,8 @@ export class SupervisedModule implements Recipient {
       ? 'The running version stays.'
       : this.lastGood && 'The last good version stays, and will start again.';
     this.faults.cancelDelayed();
-    if (!fromSave) return new Error(this.faults.error(fault, consequence));
-    this.faults.errorDelayed(fault, consequence);
+    if (!fromSave) return new Error(this.faults.mistake(fault, consequence));
+    this.faults.mistakeDelayed(fault, consequence);
     return new Error(fault.message);
   }
 }

@@ -126,7 +126,7 @@ export class FakeHost extends EventEmitter {
 
   send(messages: ToHost[]) {
     for (const message of messages) {
-      if (message.type === 'uncache' || message.type === 'unsetEnv') continue;
+      if (message.type === 'uncache' || message.type === 'env') continue;
       const thread = this.threads[message.thread]!;
       if (message.type === 'spawn') {
         this.threads.push(new FakeThread(this, message.thread, message.spec, message.slot));

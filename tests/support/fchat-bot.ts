@@ -6,6 +6,8 @@ import { waitFor } from './wait.js';
 
 export const LOBBY = 'Lobby';
 
+const isAlert = (text: string) => text.startsWith('Bulkhead: ');
+
 export interface BotOptions extends Omit<HomeOptions, 'credentials'> {
   /** Keys to add to the account in `credentials.json`, or to replace there. */
   account?: Record<string, unknown>;
@@ -63,12 +65,16 @@ export class FChatBot {
 
   say = (text: string, { from = 'Ada', room }: SayOptions = {}) => this.server.say({ from, room, text });
 
-  /** The texts of the bot's accepted messages so far, as sent: all, or those to one person or room. */
+  /** The alerts that this admin has got. */
+  alerts = (admin = 'Admin') =>
+    this.server.spoken.filter(({ to, text }) => to === admin && isAlert(text)).map(({ text }) => text);
+
+  /** The texts of the bot's accepted messages so far, as sent: all, or those to one person or room. Alerts are left out. */
   replies = ({ to, room }: { to?: string; room?: string } = {}) => {
     const matches = (wanted?: string, actual?: string) =>
       wanted === undefined || wanted.toLowerCase() === actual?.toLowerCase();
     return this.server.spoken
-      .filter((speech) => matches(to, speech.to) && matches(room, speech.room))
+      .filter((speech) => matches(to, speech.to) && matches(room, speech.room) && !isAlert(speech.text))
       .map((speech) => speech.text);
   };
 

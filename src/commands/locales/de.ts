@@ -38,6 +38,16 @@ export const de: Record<keyof typeof en, Text> = {
   'confirm.retry': 'Bitte antworte mit ja oder nein.',
   'choose.retry': 'Bitte antworte mit einer Zahl von 1 bis {count}.',
 
+  alert: 'Bulkhead: {alerts}',
+  'alert.module_disabled': 'Das Modul {module} ist abgestürzt und wurde abgeschaltet ({location}).',
+  'alert.module_failed': 'Das Modul {module} ließ sich nicht laden ({location}).',
+  'alert.account_stopped': 'Das Konto {account} wurde angehalten. {reason}',
+  'alert.room_refused': 'Das Konto {account} ist aus dem Raum {room} ausgeschlossen. {reason}',
+  'alert.file_refused': '{file} enthält einen Fehler, daher gelten die alten Werte. Mehr steht im Log.',
+  'alert.disk_full': 'Die Festplatte ist voll oder defekt. Bitte schaffe Platz.',
+  'alert.late': '{alert} (Seitdem vergangen: {time}.)',
+  'alert.more': 'Und {count} mehr: siehe „bulkhead logs“.',
+
   'input.yes': 'j, ja, jo, jep, jawohl, klar, gern, gerne, an, ein, wahr',
   'input.no': 'nein, ne, nee, nö, aus, falsch',
   'input.weeks': 'Wo, Woche, Wochen',

@@ -35,6 +35,16 @@ export const en = {
   'confirm.retry': 'Please answer yes or no.',
   'choose.retry': 'Please answer with a number from 1 to {count}.',
 
+  alert: 'Bulkhead: {alerts}',
+  'alert.module_disabled': 'The module {module} crashed and is disabled ({location}).',
+  'alert.module_failed': 'The module {module} failed to load ({location}).',
+  'alert.account_stopped': 'The account {account} has stopped. {reason}',
+  'alert.room_refused': 'The account {account} is out of the room {room}. {reason}',
+  'alert.file_refused': '{file} has a mistake, so the old values stay. The log says more.',
+  'alert.disk_full': 'The disk is full or failing. Free some space.',
+  'alert.late': '{alert} (Time since then: {time}.)',
+  'alert.more': 'And {count} more: see "bulkhead logs".',
+
   // The words that people may type, with commas between. The English ones work in every language.
   'input.yes': 'y, yes, yeah, yep, ok, okay, sure, on, true, 1',
   'input.no': 'n, no, nope, nah, off, false, 0',

@@ -3,6 +3,7 @@
 // A message goes from here to the MessageLoop, which asks the Dispatcher what the module wants done with it, and runs
 // that as one of the Tasks. Everything else that the daemon asks for is a method of the Runner.
 import { threadId } from 'node:worker_threads';
+import { applyEnvChanges } from '../../protocol/env-changes.js';
 import { Counter } from '../../protocol/thread-health.js';
 import type { ToThread } from '../../protocol/thread-messages.js';
 import type { ThreadData } from '../../protocol/thread-spec.js';
@@ -47,8 +48,8 @@ function receive(message: ToThread, { link, loop, progress, state }: ThreadParts
       return state.checkMemory();
     case 'chats':
       return chats.update(message.chats);
-    case 'unsetEnv':
-      return message.names.forEach((name) => delete process.env[name]);
+    case 'env':
+      return applyEnvChanges(message.changes);
     case 'request': {
       const handle = runner[message.name].bind(runner) as (...args: unknown[]) => unknown;
       void Promise.resolve(handle(...message.args)).then((value) => {
