@@ -34,6 +34,7 @@ export type Compiled = {
 // All compilers in this process share one esbuild process, so these are not fields.
 let activeBuilds = 0;
 let idleTimer: NodeJS.Timeout | undefined;
+let restarting: Promise<void> | undefined;
 
 /** Bundles a module with the files that it imports, so that its author needs no build step. */
 export class Compiler {
@@ -62,7 +63,7 @@ export class Compiler {
     const { sources, warnings } = loader;
     const banner = bannerFor(file);
     try {
-      const { outputFiles } = await esbuild.build({
+      const { outputFiles } = await buildWithLiveService({
         ...OPTIONS,
         entryPoints: [file],
         outfile: bundle,
@@ -77,6 +78,20 @@ export class Compiler {
     } catch (error) {
       return { sources, ...describeFailure(error, file, loader) };
     }
+  }
+}
+
+/** A signal to the whole process group, such as SIGHUP from a closed terminal, ends esbuild's process but not this one. */
+async function buildWithLiveService(
+  options: esbuild.BuildOptions & { write: false },
+): Promise<esbuild.BuildResult<{ write: false }>> {
+  try {
+    return await esbuild.build(options);
+  } catch (error) {
+    if (!/^The service (is no longer running|was stopped)/.test(messageOf(error))) throw error;
+    // Builds that fail together share one restart, as a second would end the first one's new process.
+    await (restarting ??= esbuild.stop().finally(() => setImmediate(() => (restarting = undefined))));
+    return esbuild.build(options);
   }
 }
 
