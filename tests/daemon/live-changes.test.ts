@@ -85,7 +85,7 @@ test('Mastodon, Tinode and Ryver take new admins and prefixes, report their room
   const accounts = (extra: (admin: string) => object) => ({
     toots: { network: 'mastodon', ...mastodon.credentials, ...QUICK, ...extra('ada') },
     club: { network: 'tinode', ...tinode.credentials, ...QUICK, ...extra(alice.id) },
-    work: { network: 'ryver', ...ryver.credentials, ...QUICK, ...extra(ALICE.jid) },
+    work: { network: 'ryver', ...ryver.credentials, ...QUICK, ...extra('alice') },
   });
   const home = makeHome({ credentials: { accounts: accounts(() => ({})) }, modules });
   const daemon = startDaemon(home);

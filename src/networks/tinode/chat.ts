@@ -86,7 +86,7 @@ export class Chat {
     // Without R the server hides `seq`, and the topic would look empty.
     if (this.mode?.includes('R') === false) return;
     if (!this.feed.started) await this.startFeed(desc, memberSince);
-    this.feed.expect(desc.seq ?? 0);
+    this.feed.catchUpTo(desc.seq ?? 0);
   }
 
   private async subscribe(): Promise<void> {

@@ -20,6 +20,8 @@ export class Feed {
   private latest = 0;
   /** History has been fetched up to this `seq`, so any message below it that is not waiting was deleted. */
   private fetched = 0;
+  /** The highest `seq` when the bot attached. Later messages came live, even if a flood makes it fetch them. */
+  private missedUpTo = 0;
   private draining?: Promise<void>;
 
   constructor(
@@ -48,8 +50,14 @@ export class Feed {
     this.expect(seq);
   }
 
-  /** Records that the topic has a message with this `seq`, and catches up to it. */
-  expect(seq: number): void {
+  /** Delivers what was said while the bot was not attached. */
+  catchUpTo(seq: number): void {
+    this.missedUpTo = seq;
+    this.expect(seq);
+  }
+
+  /** Records that the topic has a message with this `seq`, and delivers all up to it. */
+  private expect(seq: number): void {
     this.latest = Math.max(this.latest, seq);
     if (this.draining || !this.isBehind()) return;
     const what = `catch up on ${this.topic}`;
@@ -103,10 +111,13 @@ export class Feed {
   private async deliver(frame: Frame<TinodeData>): Promise<boolean> {
     const { seq, ts } = frame.json;
     const inbound = await this.reader.read(frame);
+    // A press may be read together with the receipt for its form, which the question must get first.
+    if (inbound?.press) await nextTurn();
     if (this.signal.aborted) return false;
     this.waiting.delAt(0);
     this.moveTo({ seq, time: Date.parse(ts) || this.cursor!.time });
-    if (inbound) this.scope.context.receive({ ...inbound, caughtUp: seq <= this.fetched });
+    if (inbound)
+      this.scope.context.receive({ ...inbound, caughtUp: seq <= Math.min(this.fetched, this.missedUpTo) });
     if (frame.raw.length > YIELD_AFTER_CHARS) await nextTurn();
     return inbound !== undefined;
   }
