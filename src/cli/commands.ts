@@ -18,6 +18,10 @@ export const OPTIONS = {
   },
   json: { summary: 'With status: print JSON' },
   follow: { summary: 'With logs: go on showing new lines', short: 'f' },
+  inspect: {
+    summary: 'With sandbox: let a debugger attach to this module',
+    value: { name: 'NAME', missing: 'a module, as in "--inspect dice"' },
+  },
   help: { summary: 'Show this', short: 'h' },
   version: { summary: 'Show the version', short: 'v' },
 } satisfies Record<string, Option>;
@@ -50,7 +54,8 @@ export const COMMANDS = {
   },
   sandbox: {
     summary: 'Chat with the bot in the terminal, with no account',
-    run: ({ home }) => runDaemon(home, 'sandbox'),
+    options: ['inspect'],
+    run: ({ home, inspect }) => runDaemon(home, 'sandbox', inspect),
   },
   init: {
     summary: 'Make a home with the bundled modules; overwrites nothing',
@@ -139,7 +144,11 @@ function moduleCommand(action: ModuleAction, summary: string): Command {
 }
 
 /** Without a `mode`, the files in the home decide between the bot and the sandbox. */
-export async function runDaemon(home: string | undefined, mode?: 'run' | 'sandbox'): Promise<number> {
+export async function runDaemon(
+  home: string | undefined,
+  mode?: 'run' | 'sandbox',
+  inspected?: string,
+): Promise<number> {
   // Until the daemon listens for signals itself, there is nothing to clean up.
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'] as const) {
     process.on(signal, () => {
@@ -148,5 +157,5 @@ export async function runDaemon(home: string | undefined, mode?: 'run' | 'sandbo
     });
   }
   unblockOutput();
-  return (await import('./run.js')).run(findHome(home), mode);
+  return (await import('./run.js')).run(findHome(home), mode, inspected);
 }

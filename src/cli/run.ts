@@ -5,19 +5,27 @@ import { serveControl } from '../control/server.js';
 import { Daemon } from '../daemon/daemon.js';
 import { serveHttp, serveSandboxDashboard } from '../http/index.js';
 import { configureProxy, haveSameProxy } from '../networks/proxy.js';
+import { findModules } from '../supervisor/discovery.js';
 import { messageOf } from '../util/errors.js';
+import { didYouMean, nearest } from '../util/nearest.js';
 import { version } from '../util/package.js';
-import { EXIT } from './exit-status.js';
+import { CommandError, EXIT } from './exit-status.js';
 import { dataFolders } from './home.js';
 import { logNotices } from './notices.js';
 import { credentialSecrets } from './secrets.js';
 import { requireSqlite } from './sqlite.js';
 
 /** Gives the exit status. */
-export function run(home: string, command: 'run' | 'sandbox' | undefined): Promise<number> {
+export function run(
+  home: string,
+  command: 'run' | 'sandbox' | undefined,
+  inspected?: string,
+): Promise<number> {
   requireSqlite();
   const hasRealBot = findCredentialsFile(home) !== undefined;
-  return command === 'run' || (!command && hasRealBot) ? runBot(home) : runSandbox(home, hasRealBot);
+  return command === 'run' || (!command && hasRealBot)
+    ? runBot(home)
+    : runSandbox(home, hasRealBot, inspected);
 }
 
 async function runBot(home: string): Promise<number> {
@@ -50,7 +58,8 @@ async function runBot(home: string): Promise<number> {
   });
 }
 
-async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
+async function runSandbox(home: string, hasRealBot: boolean, inspected?: string): Promise<number> {
+  if (inspected !== undefined) requireModule(home, inspected);
   const { Sandbox } = await import('../sandbox/sandbox.js');
   const { env, warnings = [] } = loadEnvironment(home);
   const sandbox = await Sandbox.open({
@@ -60,6 +69,7 @@ async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
     logFolder: join(home, 'logs', hasRealBot ? 'sandbox' : ''),
     secrets: credentialSecrets(home, env),
     readCredentials: (variables) => ({ secrets: credentialSecrets(home, variables) }),
+    inspected,
   });
   for (const warning of warnings) sandbox.daemon.log.warn(warning);
   logNotices(home, sandbox.daemon.log, { ofStoredData: false });
@@ -70,6 +80,12 @@ async function runSandbox(home: string, hasRealBot: boolean): Promise<number> {
     await sandbox.converse(() => serveSandboxDashboard(sandbox.daemon, sandbox.chat));
     return 'The sandbox was left.';
   });
+}
+
+function requireModule(home: string, name: string): void {
+  const names = [...findModules(join(home, 'modules')).modules.keys()];
+  if (!names.includes(name))
+    throw new CommandError(`There is no module "${name}". ${didYouMean(nearest(name, names))}`.trimEnd());
 }
 
 /**

@@ -39,6 +39,8 @@ export interface DaemonOptions {
   readCredentials(env: Environment): LoadedCredentials;
   /** Is called when the variables have been saved, before the accounts change. */
   onEnvironment?(env: Environment): void;
+  /** The module to which a debugger may attach. */
+  inspected?: string;
   /** Lets the sandbox override some settings. */
   adjustSettings?(settings: Settings): Settings;
   /** Takes the terminal log's lines; by default they go to stderr. */
@@ -105,6 +107,7 @@ export class Daemon {
         findModules: () => findModules(modulesFolder),
         onSourcesChange: () => this.watcher.alsoWatch(this.engine.supervisor.sources),
         onTrouble: this.onTrouble,
+        inspected: options.inspected,
       });
     } catch (error) {
       // The caller prints the error. It goes to the files too, where an operator looks when a service has stopped.

@@ -45,6 +45,8 @@ export interface EngineOptions {
   onSourcesChange?(): void;
   onTrouble?: TroubleListener;
   forkHost?: ForkHost;
+  /** The module to which a debugger may attach. */
+  inspected?: string;
 }
 
 /** The whole bot, from accounts to modules, without anything that belongs to a process: signals, watching, HTTP. */
@@ -64,7 +66,7 @@ export class Engine {
   private initialModules = new Set<SupervisedModule>();
 
   constructor(private readonly options: EngineOptions) {
-    const { home, dataFolder, env, logs, clock, forkHost, onTrouble } = options;
+    const { home, dataFolder, env, logs, clock, forkHost, onTrouble, inspected } = options;
     const log = logs.for(DAEMON);
     this.settings = options.settings;
     this.startedAt = clock.monotonic();
@@ -100,7 +102,8 @@ export class Engine {
       log,
       hosts: this.hosts,
       services: this.services,
-      compiler: new Compiler(join(dataFolder, 'modules')),
+      compiler: new Compiler(join(dataFolder, 'modules'), inspected !== undefined),
+      inspected,
       disabled: storage.state('disabled'),
       findModules: () => options.findModules(),
       settings: () => this.settings,

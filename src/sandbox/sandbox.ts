@@ -22,7 +22,7 @@ const READER_TIMEOUT_MS = 3000;
 
 type SandboxOptions = Pick<
   DaemonOptions,
-  'home' | 'env' | 'dataFolder' | 'logFolder' | 'secrets' | 'readCredentials'
+  'home' | 'env' | 'dataFolder' | 'logFolder' | 'secrets' | 'readCredentials' | 'inspected'
 >;
 
 /** The bot against a server on loopback, with the terminal as its user. The server lasts as long as the process. */

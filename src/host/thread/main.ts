@@ -13,6 +13,7 @@ import { createParts, type ThreadParts } from './parts.js';
 import { guardProcess } from './process-guards.js';
 import { trackPrograms } from './programs.js';
 import { Runner } from './runner.js';
+import { countOnlyIdleTime } from './task.js';
 import { Watchdog } from './watchdog.js';
 
 /** Piscina runs this as the thread's only task, which never ends by itself. */
@@ -20,6 +21,7 @@ export default async function runModule(data: ThreadData): Promise<void> {
   Atomics.store(data.counters, Counter.threadId, threadId);
   resolveApiForRequire();
   if (data.spec.packagesImportApi) resolveApiForImport();
+  if (data.spec.isInspected) countOnlyIdleTime();
   trackPrograms(data.port);
   chats.update(data.spec.chats);
   const parts = createParts(data);

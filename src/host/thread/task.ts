@@ -4,6 +4,13 @@ import type { ThreadMessage } from './message.js';
 
 const context = new AsyncLocalStorage<Task>();
 
+let now = (): number => performance.now();
+
+/** Makes tasks' clocks run only while the thread waits. A pause in a debugger counts as computing, so it is then no time-out. */
+export function countOnlyIdleTime(): void {
+  now = () => performance.eventLoopUtilization().idle;
+}
+
 /** The task that the running code belongs to. Timers and callbacks that a task set up belong to it after its end. */
 export const currentTask = (): Task | undefined => context.getStore();
 
@@ -28,7 +35,7 @@ export class Task {
   private interrupt?: (error: Error) => void;
   private pauses = 0;
   private elapsedBeforePause = 0;
-  private resumedAt = performance.now();
+  private resumedAt = now();
 
   /** A gate's task has a message too, but does not count towards `concurrency`. A `lock` only times another task's hold on a key. */
   constructor(
@@ -38,7 +45,7 @@ export class Task {
 
   /** How long the task has run, not counting its pauses. */
   get elapsedMs(): number {
-    return this.elapsedBeforePause + (this.pauses > 0 ? 0 : performance.now() - this.resumedAt);
+    return this.elapsedBeforePause + (this.pauses > 0 ? 0 : now() - this.resumedAt);
   }
 
   /** Whether the task is waiting for the module's code, which is the only wait that can time out. */
@@ -89,12 +96,12 @@ export class Task {
     try {
       return await outcome;
     } finally {
-      if (--this.pauses === 0) this.resumedAt = performance.now();
+      if (--this.pauses === 0) this.resumedAt = now();
     }
   }
 
   /** Takes time off the task's clock, for when the whole process was suspended. */
   discount(milliseconds: number): void {
-    this.resumedAt = Math.min(performance.now(), this.resumedAt + milliseconds);
+    this.resumedAt = Math.min(now(), this.resumedAt + milliseconds);
   }
 }

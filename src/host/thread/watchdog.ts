@@ -81,7 +81,7 @@ export class Watchdog {
       if (lateMs > timeoutMs) task.discount(lateMs);
       if (task.elapsedMs <= timeoutMs || !task.isInterruptible) continue;
       // A loop that yields to the event loop escapes the host. Once abandoned, it would use a core for ever.
-      if (this.busyMs >= timeoutMs / 2) {
+      if (this.busyMs >= timeoutMs / 2 && !spec.isInspected) {
         const message = `It was busy for more than its "timeout" of ${spec.timeout} s. Look for an endless loop.`;
         return state.crash({ message });
       }
