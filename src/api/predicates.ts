@@ -1,8 +1,10 @@
 // Ready-made predicates, for `when` or as a module's `predicate`.
+import { didYouMean, nearest } from '../util/nearest.js';
 import { isAscii, normalForm, withoutInvisible } from '../util/normal-form.js';
 import { escapeRegExp } from '../util/regexp.js';
 import { withMatch } from './match.js';
 import type { ChatMessage, Message, NetworkName } from './message.js';
+import { markFactories, withMistake } from './predicate-mistakes.js';
 import type { ChatPredicate, MatchPredicate, Predicate } from './rules.js';
 
 const isSaid: ChatPredicate = (msg): msg is ChatMessage => msg.kind === 'message' || msg.kind === 'post';
@@ -42,9 +44,9 @@ function findMatch(pattern: string | RegExp, text: string): RegExpExecArray | nu
   );
 }
 
-function idMatcher(ids: string[]): (id: string) => boolean {
+function idPredicate(field: 'sender' | 'chat', ids: string[]): ChatPredicate {
   const wanted = new Set(ids.map((id) => id.toLowerCase()));
-  return (id) => wanted.has(id.toLowerCase());
+  return chatPredicate((msg) => wanted.has(msg[field].id.toLowerCase()));
 }
 
 /**
@@ -108,7 +110,11 @@ export function keyword(...words: [string, ...string[]]): ChatPredicate {
  * @example when(regex(/^good (morning|night)/i), (_msg, _bot, match) => `Good ${match[1]} to you.`)
  */
 export function regex(pattern: RegExp): MatchPredicate {
-  return patternPredicate(pattern, isSaid);
+  return withMistake(patternPredicate(pattern, isSaid), () =>
+    typeof pattern === 'string' && /[\\^$*|[]/.test(pattern)
+      ? '"regex" is given a string, which it looks for as it stands. Write the pattern between slashes, as in /^hi$/.'
+      : undefined,
+  );
 }
 
 /**
@@ -117,8 +123,7 @@ export function regex(pattern: RegExp): MatchPredicate {
  * @example when(all(sender('Ada Wren'), keyword('bye')), () => 'Goodbye, Ada.')
  */
 export function sender(...ids: string[]): ChatPredicate {
-  const has = idMatcher(ids);
-  return chatPredicate((msg) => has(msg.sender.id));
+  return idPredicate('sender', ids);
 }
 
 /**
@@ -127,8 +132,7 @@ export function sender(...ids: string[]): ChatPredicate {
  * @example when(all(chat('Development'), mention), () => 'Testing, testing.')
  */
 export function chat(...ids: string[]): ChatPredicate {
-  const has = idMatcher(ids);
-  return chatPredicate((msg) => has(msg.chat.id));
+  return idPredicate('chat', ids);
 }
 
 /**
@@ -151,7 +155,14 @@ export const replyToBot: ChatPredicate = chatPredicate((msg) => msg.replyTo?.toB
  * @example when(all(network('mastodon'), mention), () => 'Toot!')
  */
 export function network(...names: NetworkName[]): Predicate {
-  return (msg) => names.includes(msg.network);
+  return withMistake<Predicate>(
+    (msg) => names.includes(msg.network),
+    (known) => {
+      const unknown = names.map(String).find((name) => !known.includes(name));
+      if (unknown === undefined) return undefined;
+      return `There is no network "${unknown}". ${didYouMean(nearest(unknown, known)) || `The networks are: ${known.join(', ')}.`}`;
+    },
+  );
 }
 
 /**
@@ -160,3 +171,5 @@ export function network(...names: NetworkName[]): Predicate {
  * @example export const predicate = all(direct, unclaimed);
  */
 export const unclaimed = (msg: Message): boolean => !msg.claimed;
+
+markFactories({ mentionMatching, postMatching, keyword, regex, sender, chat, network });

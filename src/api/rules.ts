@@ -3,6 +3,7 @@ import type { Bot } from './bot.js';
 import type { RequestedKind } from './chat.js';
 import { hasMatch, matchOf, withMatch, type HasMatch, type MATCH } from './match.js';
 import type { ChatMessage, Message } from './message.js';
+import { markFactories, withMistakesOf } from './predicate-mistakes.js';
 
 /**
  * Says whether a message is of interest. Any such function can be used with {@link when} and {@link all}.
@@ -107,7 +108,11 @@ type Combined<List extends Predicate[]> = [Extract<List[number], ChatPredicate>]
  */
 export function all<List extends Predicate[]>(...predicates: List): Combined<List>;
 export function all(...predicates: Predicate[]): Predicate {
-  const combined: Predicate = (msg) => shortCircuit(predicates, false, msg);
+  const combined = withMistakesOf<Predicate>(
+    (msg) => shortCircuit(predicates, false, msg),
+    'all',
+    predicates,
+  );
   if (!predicates.some(hasMatch)) return combined;
   return withMatch(combined, (msg) => predicates.map((each) => matchOf(each, msg)).find(Boolean));
 }
@@ -123,7 +128,9 @@ export function any<List extends ChatPredicate[]>(
 ): false extends Matching<List>[number] ? ChatPredicate : MatchPredicate;
 export function any(...predicates: Predicate[]): Predicate;
 export function any(...predicates: Predicate[]): Predicate {
-  if (!predicates.some(hasMatch)) return (msg) => shortCircuit(predicates, true, msg);
+  const anyOf = (list: Predicate[]): Predicate =>
+    withMistakesOf<Predicate>((msg) => shortCircuit(list, true, msg), 'any', predicates);
+  if (!predicates.some(hasMatch)) return anyOf(predicates);
   // An `all` can fail although its pattern matches, so the match must come from the alternative that held.
   const held = new WeakMap<Message, Predicate>();
   const noting = predicates.map((predicate): Predicate => (msg) => {
@@ -132,10 +139,7 @@ export function any(...predicates: Predicate[]): Predicate {
     if (result) held.set(msg, predicate);
     return result;
   });
-  return withMatch(
-    (msg: Message) => shortCircuit(noting, true, msg),
-    (msg) => matchOf(held.get(msg) ?? {}, msg),
-  );
+  return withMatch(anyOf(noting), (msg) => matchOf(held.get(msg) ?? {}, msg));
 }
 
 /**
@@ -145,8 +149,11 @@ export function any(...predicates: Predicate[]): Predicate {
  * when(all(keyword('spoiler'), not(direct)), () => 'Careful!');
  */
 export function not(predicate: Predicate): Predicate {
-  return (msg) => {
+  const opposite: Predicate = (msg) => {
     const result = predicate(msg);
     return isThenable(result) ? result.then((value) => !value) : !result;
   };
+  return withMistakesOf(opposite, 'not', [predicate]);
 }
+
+markFactories({ all, any, not });

@@ -4,6 +4,7 @@ import type { Content } from '../../api/rich.js';
 import type { Prompt } from '../../protocol/calls.js';
 import type { Envelope } from '../../protocol/envelope.js';
 import { findTyped, plainForm } from '../../util/normal-form.js';
+import { stackHere } from '../faults.js';
 import { chats } from './chats.js';
 import { ThreadMessage } from './message.js';
 import type { ThreadParts } from './parts.js';
@@ -15,7 +16,7 @@ const MAX_CHOICES = 20;
 type Conversation = Pick<Bot, 'ask' | 'confirm' | 'choose' | 'waitFor'>;
 
 /** The members of `bot` that wait for what people say. */
-export function createConversation({ link, tasks, sending }: ThreadParts): Conversation {
+export function createConversation({ link, tasks, sending, log }: ThreadParts): Conversation {
   let nextListenerId = 0;
 
   async function ask(msg: Message, prompt: Prompt): Promise<ChatMessage | undefined> {
@@ -27,7 +28,21 @@ export function createConversation({ link, tasks, sending }: ThreadParts): Conve
       link.call('ask', origin, prompt, resultId),
     );
     const envelope = await tasks.waitForPerson(later);
-    return envelope && sending.messageOf(envelope);
+    return envelope && answerOf(envelope);
+  }
+
+  /** An answer is easily mistaken for its text, and a message within a string becomes its raw frame. */
+  function answerOf(envelope: Envelope): ChatMessage {
+    const answer = sending.messageOf(envelope);
+    const value = (): string => {
+      log.warnOnce(
+        'An answer',
+        'was used as a string, which gives its raw frame. Use its .text.',
+        stackHere(),
+      );
+      return answer.toString();
+    };
+    return Object.defineProperty(answer, Symbol.toPrimitive, { value });
   }
 
   /** Asks until `parse` accepts the answer, up to `MAX_TRIES` times. */
@@ -57,7 +72,7 @@ export function createConversation({ link, tasks, sending }: ThreadParts): Conve
       try {
         for (;;) {
           const next = link.callSlow<Envelope[]>((resultId) => link.call('nextMessages', id, resultId));
-          const messages = (await tasks.waitForPerson(next)).map(sending.messageOf);
+          const messages = (await tasks.waitForPerson(next)).map(answerOf);
           if (messages.length === 0) return undefined;
           for (const msg of messages) if (await predicate(msg)) return msg;
         }

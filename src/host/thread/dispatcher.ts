@@ -11,6 +11,7 @@ import type { DaemonLink } from './daemon-link.js';
 import type { Callback, LoadedModule, LoadedRule } from './exports.js';
 import type { LogForwarder } from './log-forwarder.js';
 import { ThreadMessage } from './message.js';
+import { doubtAboutCommandResult, doubtAboutHandlerResult } from './returned-values.js';
 import type { Sending } from './sending.js';
 import type { Task } from './task.js';
 import type { Tasks } from './tasks.js';
@@ -113,7 +114,7 @@ export class Dispatcher {
     { predicate, handler }: LoadedRule,
     msg: ThreadMessage,
   ): Promise<void> {
-    const { tasks, bot } = this.parts;
+    const { tasks, bot, log } = this.parts;
     const result = await tasks.call(
       `${name} failed on ${msg.code}`,
       handler,
@@ -121,7 +122,9 @@ export class Dispatcher {
       bot,
       matchOf(predicate, msg),
     );
-    if (result?.value !== undefined) await this.reply(msg, result.value);
+    if (result?.value === undefined) return;
+    log.warnOnce(name, doubtAboutHandlerResult(result.value, msg.text));
+    await this.reply(msg, result.value);
   }
 
   private dispatchEvent({ code: name, text }: ThreadMessage, from: string): Work | undefined {
@@ -141,11 +144,12 @@ export class Dispatcher {
     return async (task) => {
       task.onQuestion = () => this.reportTurn(msg, 'asking');
       task.onEnd.push(() => this.reportTurn(msg, 'ended'));
-      const { tasks, bot, sending, cooldowns } = this.parts;
+      const { tasks, bot, sending, cooldowns, log } = this.parts;
       const call = resolveCommand(command, msg);
       const outcome = 'run' in call && call.cooldown > 0 ? await cooldowns.check(call, msg) : call;
       if (!('run' in outcome)) return void (await this.reply(msg, outcome.refusal));
       const result = await tasks.call(`${outcome.name} failed`, outcome.run, outcome.args, msg, bot);
+      log.warnOnce(outcome.name, doubtAboutCommandResult(result?.value, msg.text));
       if (result && (await this.reply(msg, result.value))) return;
       // If the apology is refused too, the cause is the one that has just been logged.
       await sending.sendReply(msg, chats.languageOf(msg).text('apology')).catch(() => undefined);

@@ -1,5 +1,5 @@
-import { KINDS, REQUESTED_KINDS } from '../../api/chat.js';
 import type { Help } from '../../api/exports.js';
+import { mistakeIn } from '../../api/predicate-mistakes.js';
 import { textError, type TextCatalog } from '../../api/text-catalog.js';
 import { catalogOf } from '../../api/texts.js';
 import {
@@ -19,11 +19,13 @@ import {
 import { POSITIVE_DURATION, secondsOf } from '../../commands/duration.js';
 import type { ArgSpec } from '../../commands/spec.js';
 import { ChatTable } from '../../protocol/chats.js';
+import type { Warning } from '../../protocol/fault.js';
 import type { JobSpec, Manifest } from '../../protocol/manifest.js';
 import type { ThreadSpec } from '../../protocol/thread-spec.js';
 import { isRecord } from '../../util/json.js';
 import { DEFAULT_LANGUAGE } from '../../util/locale.js';
-import { didYouMean, nearest } from '../../util/nearest.js';
+import { nearest } from '../../util/nearest.js';
+import { nearExports } from './near-exports.js';
 
 export type Callback = (...parameters: unknown[]) => unknown;
 
@@ -51,7 +53,7 @@ export interface LoadedModule {
   texts?: TextCatalog;
   concurrency: number;
   /** Mistakes that do not stop the module from loading. */
-  warnings: string[];
+  warnings: Warning[];
 }
 
 /** A module does nothing unless it has one of these exports. */
@@ -81,7 +83,7 @@ export function readExports(
   const routes = new Map(Object.entries(given.routes ?? {}).map(([key, run]) => readRoute(key, run)));
   const help =
     given.help && checkKeys(given.help, { name: TEXT, description: TEXT }, 'help', ['name', 'description']);
-  const warnings = typosIn(given.on as string[] | undefined);
+  const warnings = predicateMistakes(pair, rules, spec.networks);
   const limits = readOrIgnore(given, 'limits', readLimits, warnings);
   const gate = readOrIgnore(given, 'gate', readGate, warnings);
   const events = readOrIgnore(given, 'events', readEvents, warnings) ?? new Map<string, Callback>();
@@ -122,7 +124,7 @@ export function readExports(
     texts,
     gate,
     concurrency,
-    warnings,
+    warnings: [...warnings, ...nearExports(given)],
   };
 }
 
@@ -134,16 +136,16 @@ function readOrIgnore<T>(
   given: Record<string, unknown>,
   name: string,
   read: (declared: unknown) => T,
-  warnings: string[],
+  warnings: Warning[],
 ): T | undefined {
   if (given[name] === undefined) return undefined;
   try {
     return read(given[name]);
   } catch (error) {
     if (!(error instanceof DeclarationError)) throw error;
-    warnings.push(
-      `Its export "${name}" is ignored: ${error.message} If it is not meant for Bulkhead, give it another name.`,
-    );
+    warnings.push({
+      message: `Its export "${name}" is ignored: ${error.message} If it is not meant for Bulkhead, give it another name.`,
+    });
     return undefined;
   }
 }
@@ -204,12 +206,11 @@ function readLimits(declared: unknown): Manifest['limits'] {
   return Object.fromEntries(given.map(([key, value]) => [key, key === 'timeout' ? secondsOf(value) : value]));
 }
 
-/** Any code is allowed in `on`, so a word that looks like a misspelt kind is only a warning. */
-function typosIn(on: string[] = []): string[] {
-  return on.flatMap((word) => {
-    const kind = nearest(word, [...KINDS, ...REQUESTED_KINDS, 'blocked']);
-    if (!kind || kind === word) return [];
-    return `Its "on" has "${word}". ${didYouMean(kind, (name) => `the kind "${name}"`)}`;
+function predicateMistakes(pair: LoadedRule | undefined, rules: LoadedRule[], networks: string[]): Warning[] {
+  return [pair, ...rules].flatMap((rule, index) => {
+    const mistake = mistakeIn(rule?.predicate, networks);
+    const place = index === 0 ? 'predicate' : `rules[${index - 1}]`;
+    return mistake ? { message: `"${place}": ${mistake}`, failsCheck: true } : [];
   });
 }
 

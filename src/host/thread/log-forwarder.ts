@@ -48,6 +48,7 @@ export class LogForwarder {
   /** Bulkhead's own reports about the module do not compete with the module's lines either. */
   private readonly faultLimit = new RateLimit();
   private readonly warningLimit = new RateLimit();
+  private readonly warnedOnce = new Set<string>();
 
   constructor(private readonly link: DaemonLink) {}
 
@@ -58,6 +59,14 @@ export class LogForwarder {
   warn({ message, stack }: Fault): void {
     if (this.allow(this.warningLimit, 'warn'))
       this.link.post({ type: 'log', level: 'warn', text: message, stack });
+  }
+
+  /** Warns of a mistake in the module's code, which would otherwise be logged at every run. Without a `doubt`, it does nothing. */
+  warnOnce(subject: string, doubt: string | undefined, stack?: string): void {
+    if (doubt === undefined) return;
+    const message = `${subject} ${doubt}`;
+    if (!this.warnedOnce.has(message)) this.warn({ message, stack });
+    this.warnedOnce.add(message);
   }
 
   /** Sends `console` and the standard streams to the log. */

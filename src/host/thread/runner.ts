@@ -12,6 +12,7 @@ import { Dispatcher } from './dispatcher.js';
 import { readExports, type LoadedModule } from './exports.js';
 import { GateRunner } from './gate-runner.js';
 import type { ThreadParts } from './parts.js';
+import { doubtAboutJobResult } from './returned-values.js';
 import { RouteServer } from './routes.js';
 import { Task } from './task.js';
 
@@ -36,21 +37,21 @@ export class Runner implements RequestHandlers {
   }
 
   async load(): Promise<void> {
-    const { spec, link, log, state, signals, loop } = this.parts;
+    const { spec, link, state, signals, loop } = this.parts;
     try {
       const namespace = await this.runStep(() => import(pathToFileURL(spec.bundle).href));
       loop.writeJournal();
       this.module = readExports(namespace as Record<string, unknown>, spec, (declared) =>
         link.post({ type: 'settings', declared }),
       );
-      for (const message of this.module.warnings) log.warn({ message });
       this.bot = createBot(this.parts, this.module);
       chats.useCatalog(this.module.texts);
       this.gate = new GateRunner(this.parts, this.module.gate, this.bot);
       // A promise that was rejected during the import is reported in the next turn of the event loop.
       await new Promise(setImmediate);
       state.checkMemory();
-      if (!state.hasCrashed) link.post({ type: 'loaded', manifest: this.module.manifest });
+      const { manifest, warnings } = this.module;
+      if (!state.hasCrashed) link.post({ type: 'loaded', manifest, warnings });
     } catch (error) {
       // What the import was waiting for may answer next time, and a crash is followed by a restart.
       if (signals.causeOf(error) === 'timeout')
@@ -79,12 +80,14 @@ export class Runner implements RequestHandlers {
   }
 
   async job(name: string, data: string | undefined): Promise<void> {
-    const { state, journal, tasks } = this.parts;
+    const { state, journal, tasks, log } = this.parts;
     if (state.isHalted) return;
     journal.countJob();
     const run = this.module.jobs.get(name)!;
     const value: unknown = data === undefined ? undefined : JSON.parse(data);
-    await tasks.run(new Task(), () => tasks.call(`The job "${name}" failed`, run, value, this.bot));
+    const subject = `The job "${name}"`;
+    const result = await tasks.run(new Task(), () => tasks.call(`${subject} failed`, run, value, this.bot));
+    log.warnOnce(subject, doubtAboutJobResult(result?.value));
   }
 
   async route(request: HookRequest): Promise<HookResponse | undefined> {
