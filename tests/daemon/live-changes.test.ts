@@ -12,6 +12,7 @@ const modules = {
   'probe.js': `export const settings = { word: { type: 'string', default: 'none' } };
     export const commands = {
       boss: { role: 'admin', run: () => 'Yes, boss.' },
+      self: { run: async (_, msg, bot) => 'I am ' + JSON.stringify(await bot.self()) + '.' },
       word: { run: (_, msg, bot) => bot.settings.word },
       env: { args: { name: 'string' }, run: ({ name }) => process.env[name] ?? 'unset' },
     };`,
@@ -102,6 +103,12 @@ test('Mastodon, Tinode and Ryver take new admins and prefixes, report their room
   const said = () => [...toots(), ...alice.texts(garden!), ...ryver.said(ALICE)];
   await daemon.until(() => said().filter((text) => text.endsWith('Yes, boss.')).length === 3);
   expect(daemon.output.split('Connected.')).toHaveLength(4);
+  mastodon.world.say('ada', '@bot ?self');
+  alice.say(garden!, '?self');
+  ryver.say('?self');
+  const selves = () => said().flatMap((text) => /I am .*"id":"(.*?)"/.exec(text)?.[1] ?? []);
+  await daemon.until(() => selves().length === 3);
+  expect(selves()).toEqual(['bot', tinode.bot.id, ryver.credentials.username]);
 
   alice.kick(kitchen!, tinode.bot.id);
   ryver.org.notJoined.add(OPS.jid);
