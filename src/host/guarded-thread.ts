@@ -155,7 +155,7 @@ export class GuardedThread {
         // Otherwise the module's timers would freeze between messages.
         atomics: 'disabled',
         recordTiming: false,
-        resourceLimits: { maxOldGenerationSizeMb: this.spec.memoryMb, maxYoungGenerationSizeMb: 12 },
+        resourceLimits: { maxOldGenerationSizeMb: this.spec.memoryMb },
       });
       // For a thread that fails to start, piscina would wait for ever. Any later error also ends the task.
       this.piscina.on('error', (error) => {

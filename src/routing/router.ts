@@ -134,6 +134,7 @@ export class Router {
   }
 
   private publish(account: Account, frame: Inbound, claimed: boolean): void {
+    if (this.subscriptions.isEmpty) return;
     const context = this.chats.in(account, frame.chat?.id);
     if (this.subscriptions.wanted(context, frame))
       this.subscriptions.publish(envelopeOf(account, this.stamp(frame), claimed), context);

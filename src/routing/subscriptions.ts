@@ -6,6 +6,9 @@ import { SharedBatch } from './shared-batch.js';
 /** This keeps a batch's string out of V8's large-object space, where allocation is slow. */
 const MAX_BATCH_CHARS = 120 * 1024;
 
+/** Timers fire late, so this leaves room within the 250 ms that the manual promises. */
+const PRESENCE_DELAY_MS = 200;
+
 /** What decides whether a module's `on` selects a frame. */
 type Selector = Pick<Head, 'code' | 'kind' | 'onRequest'>;
 
@@ -19,12 +22,18 @@ interface Group {
   switched: string | undefined;
   members: Recipient[];
   open?: BatchBuilder;
+  /** The open batch holds a frame that must not wait. */
+  isUrgent?: boolean;
 }
 
-/** Batches messages for the modules that have a predicate or rules. A batch closes when the event loop turns. */
+/**
+ * Batches messages for the modules that have a predicate or rules. A batch closes when the event loop turns. One that
+ * holds only presence waits a little for more, since waking a thread costs far more than a frame does.
+ */
 export class Subscriptions {
   private groups: Group[] = [];
-  private flushScheduled = false;
+  private nextTurn?: NodeJS.Immediate;
+  private delay?: NodeJS.Timeout;
 
   /** @param switchedModules The modules that are switched off in some chats, and so cannot share batches. */
   update(recipients: Recipient[], switchedModules: ReadonlySet<string>): void {
@@ -48,28 +57,43 @@ export class Subscriptions {
     this.groups = [...groups.values()];
   }
 
+  get isEmpty(): boolean {
+    return this.groups.length === 0;
+  }
+
   wanted(context: ChatContext, frame: Selector): boolean {
     return this.groups.some((group) => wants(group, context, frame));
   }
 
   publish(envelope: Envelope, context: ChatContext): void {
     const { head } = envelope;
+    const isUrgent = head.kind !== 'presence';
     for (const group of this.groups) {
       if (!wants(group, context, head)) continue;
       group.open ??= new BatchBuilder();
+      group.isUrgent ||= isUrgent;
       if (group.open.add(envelope).length >= MAX_BATCH_CHARS) close(group);
     }
-    if (this.flushScheduled) return;
-    this.flushScheduled = true;
-    setImmediate(() => {
-      this.flushScheduled = false;
-      this.flush();
-    });
+    if (isUrgent) this.nextTurn ??= setImmediate(() => this.closeUrgent());
+    else this.delay ??= setTimeout(() => this.flush(), PRESENCE_DELAY_MS).unref();
   }
 
   /** Closes the open batches. Give a `recipient` before queueing something else for it, to keep its messages in order. */
   flush(recipient?: Recipient): void {
     for (const group of this.groups) if (!recipient || group.members.includes(recipient)) close(group);
+    this.cancelNeedlessDelay();
+  }
+
+  private closeUrgent(): void {
+    this.nextTurn = undefined;
+    for (const group of this.groups) if (group.isUrgent) close(group);
+    this.cancelNeedlessDelay();
+  }
+
+  private cancelNeedlessDelay(): void {
+    if (this.groups.some((group) => group.open)) return;
+    clearTimeout(this.delay);
+    this.delay = undefined;
   }
 }
 
@@ -88,5 +112,6 @@ function close(group: Group): void {
   if (!group.open) return;
   const batch = new SharedBatch(group.open.build(), group.members.length);
   group.open = undefined;
+  group.isUrgent = false;
   for (const member of group.members) member.enqueue(batch);
 }

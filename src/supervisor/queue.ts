@@ -2,8 +2,8 @@ import { envelopeAt, type Envelope } from '../protocol/envelope.js';
 import type { SharedBatch } from '../routing/shared-batch.js';
 
 const MAX_QUEUE_BYTES = 32 * 1024 * 1024;
-/** How much a thread is given ahead of what it has taken. */
-const MAX_SENT_BYTES = 512 * 1024;
+/** How much a thread is given ahead of what it has taken. More would outlive its quick collections, and pile up. */
+const MAX_SENT_BYTES = 256 * 1024;
 
 /** A thread reports what it has taken about once a second. */
 const REPORT_LAG_MS = 1500;

@@ -34,7 +34,7 @@ export class TestEnvironment {
     const host = fork(file, {
       ...options,
       env: { ...options.env, BULKHEAD_TEST_TIME_FILE: this.timeFile },
-      execArgv: ['--require', distFile('fixed-date.cjs')],
+      execArgv: [...(options.execArgv ?? []), '--require', distFile('fixed-date.cjs')],
     });
     // A test that forgets `close` must not hang. The host ends when this process does.
     for (const handle of [host, host.channel, host.stderr as Socket | null]) handle?.unref();

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { Counter } from '../../protocol/thread-health.js';
@@ -20,4 +21,17 @@ export function isOverMemoryLimit(counters: Uint32Array, megabytes: number): boo
   collect();
   collect();
   return measureMemory(counters) > megabytes * 1024;
+}
+
+/**
+ * Gives back what loading left behind, which is a third of a small thread. V8 would do so only after half a minute.
+ * An ordinary collection keeps the freed pages, so this one is asked of the inspector. That opens no port.
+ */
+export function compactHeap(): void {
+  if (!process.features.inspector) return;
+  const { Session } = createRequire(import.meta.url)('node:inspector') as typeof import('node:inspector');
+  const session = new Session();
+  session.connect();
+  // A session must not be disconnected from within its own callback.
+  session.post('HeapProfiler.collectGarbage', () => setImmediate(() => session.disconnect()));
 }
