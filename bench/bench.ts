@@ -6,14 +6,16 @@ import {
   firstAnswer,
   FRAMES,
   idleCost,
+  memoryAfterStart,
   MODULES,
   paced,
   replyTimes,
   saveToLive,
   throughput,
+  trickleCost,
 } from './measures.js';
 import { median } from './usage.js';
-import type { Bot, Style } from './workloads.js';
+import { bundledModules, modulesFor, type Bot, type Style } from './workloads.js';
 
 const ROUNDS = 9;
 
@@ -39,17 +41,52 @@ async function alternate<T>(rounds: number, measure: (bot: Bot) => Promise<T>) {
 
 const server = await startLobbyServer({ recording: false });
 
-const bursts = (style: Style, label: string, factor: number) => async () => {
+const bursts = (style: Style, label: string, factor?: number, maxMegabytes?: number) => async () => {
   const medians = await alternate(ROUNDS, (bot) => throughput(server, bot, style));
   const [ours, theirs] = medians(({ rate }) => rate);
-  row(`Frames/s, ${MODULES} ${label}`, ours, theirs, [`at least ${factor} ×`, ours >= theirs * factor]);
+  row(
+    `Frames/s, ${MODULES} ${label}`,
+    ours,
+    theirs,
+    factor ? [`at least ${factor} ×`, ours >= theirs * factor] : undefined,
+  );
   row('CPU seconds for that burst', ...medians(({ cpuSeconds }) => cpuSeconds));
+  const memory = medians(({ megabytes }) => megabytes);
+  row(
+    'Memory just after it, MB',
+    ...memory,
+    maxMegabytes ? [`at most ${maxMegabytes}`, memory[0] <= maxMegabytes] : undefined,
+  );
 };
 
 const PARTS: Record<string, () => Promise<void>> = {
-  commands: bursts('commands', 'command modules', 5),
+  commands: bursts('commands', 'command modules', 7),
+  gated: bursts('gated', 'command modules behind a gate'),
   predicates: bursts('predicates', 'predicate modules without `on`', 1.2),
   subscribed: bursts('subscribed', 'predicate modules with `on`', 3),
+  json: bursts('json', 'predicate modules that read `msg.json`', 1.3, 350),
+  async trickle() {
+    const medians = await alternate(3, async (bot) => {
+      const predicates = await trickleCost(server, bot, modulesFor(bot, 'predicates', MODULES));
+      // Hubot has no bundled modules, so its one figure stands against both.
+      return {
+        predicates,
+        bundled: bot === 'hubot' ? predicates : await trickleCost(server, bot, bundledModules()),
+      };
+    });
+    for (const [key, label, factor] of [
+      ['predicates', `${MODULES} predicate modules without \`on\``, 4],
+      ['bundled', 'the bundled modules', 2.5],
+    ] as const) {
+      for (const age of ['fresh', 'warm'] as const) {
+        const [ours, theirs] = medians((result) => result[key][age]);
+        row(`CPU at 100 frames/s, % of a core, ${label}, ${age}`, ours, theirs, [
+          `at most ${factor} ×`,
+          ours <= theirs * factor,
+        ]);
+      }
+    }
+  },
   async replies() {
     const medians = await alternate(5, (bot) => replyTimes(server, bot));
     const [idle, spinning] = [medians((times) => times.idle), medians((times) => times.spinning)];
@@ -67,6 +104,8 @@ const PARTS: Record<string, () => Promise<void>> = {
   async start() {
     const times = (await alternate(ROUNDS, (bot) => firstAnswer(server, bot)))((time) => time);
     row('Start to first answer, ms', ...times, ['under 2,000', times[0] < 2000]);
+    const memory = (await alternate(3, (bot) => memoryAfterStart(server, bot)))((megabytes) => megabytes);
+    row('Memory ten seconds after the start, MB', ...memory, ['at most 220', memory[0] <= 220]);
   },
   async save() {
     const time = await saveToLive(server);

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { FChatServer } from '../src/networks/fchat/server/server.js';
 import { distFile, packageRoot } from '../src/util/package.js';
-import { accountOn } from '../tests/support/fchat-bot.js';
+import { accountOn, LOBBY } from '../tests/support/fchat-bot.js';
 import { Home } from '../tests/support/home.js';
 import { waitFor } from '../tests/support/wait.js';
 import { usageOf } from './usage.js';
@@ -68,7 +68,7 @@ export class BotProcess {
     return usageOf(this.child.pid!);
   }
 
-  /** Sends the block, if any, and then `!ping`. Times the last of the replies. */
+  /** Sends the block, if any, and then `!ping` in the room. Times the last of the replies. */
   ping(replies = 1, block?: Buffer) {
     const { server } = this;
     const texts: string[] = [];
@@ -86,7 +86,7 @@ export class BotProcess {
       server.on('speech', hear);
       const start = performance.now();
       if (block) server.pushBlock(block);
-      server.say({ from: 'Admin', text: '!ping' });
+      server.say({ from: 'Admin', room: LOBBY, text: '!ping' });
     });
   }
 }

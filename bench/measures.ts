@@ -1,8 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { FChatServer } from '../src/networks/fchat/server/server.js';
+import { encodeBlock } from '../src/networks/fchat/server/session.js';
 import { BotProcess } from './bot-process.js';
 import { median, percentile } from './usage.js';
-import { modulesFor, spinner, traffic, type Bot, type Style } from './workloads.js';
+import { hasCommands, modulesFor, spinner, traffic, type Bot, type Style } from './workloads.js';
 
 export const MODULES = 20;
 export const FRAMES = 100_000;
@@ -10,7 +11,12 @@ const PACED_BLOCK = 10_000;
 const SPIN_MS = 5000;
 /** V8 spends the first 40 s after a start on collections that hand memory back. */
 const WARM_UP_MS = 45_000;
-const IDLE_MS = 20_000;
+const STRETCH_MS = 20_000;
+const QUIET_MS = 1000;
+const QUIET_CPU_SECONDS = 0.05;
+const FAST_STRETCH_MS = 30_000;
+const TRICKLE_GAP_MS = 10;
+const EARLY_MS = 10_000;
 
 /** Sends a block, and fails unless each of Bulkhead's modules saw every frame that it wants. */
 async function burst(
@@ -21,8 +27,8 @@ async function burst(
   block: Buffer,
   frames: number,
 ) {
-  const { milliseconds, texts } = await running.ping(style === 'commands' ? 1 : modules, block);
-  const expected = { commands: 'pong', predicates: frames + 1, subscribed: frames / 10 + 1 }[style];
+  const { milliseconds, texts } = await running.ping(hasCommands(style) ? 1 : modules, block);
+  const expected = hasCommands(style) ? 'pong' : (style === 'subscribed' ? frames / 10 : frames) + 1;
   if (bot === 'bulkhead' && texts.some((text) => text !== String(expected))) {
     throw new Error(
       `Frames were dropped: each module should have answered ${expected}, not ${texts.join(', ')}.`,
@@ -31,19 +37,28 @@ async function burst(
   return milliseconds;
 }
 
-/** Lets the login's last frames pass, and resets the modules' counts. */
+/** Waits until the work of starting is over. */
+async function untilQuiet(running: BotProcess) {
+  for (let before = -Infinity; running.usage().cpuSeconds - before > QUIET_CPU_SECONDS;) {
+    before = running.usage().cpuSeconds;
+    await delay(QUIET_MS);
+  }
+}
+
+/** The ping resets the modules' counts. */
 async function settle(running: BotProcess, style: Style, modules: number) {
-  await delay(500);
-  await running.ping(style === 'commands' ? 1 : modules);
+  await untilQuiet(running);
+  await running.ping(hasCommands(style) ? 1 : modules);
 }
 
 export function throughput(server: FChatServer, bot: Bot, style: Style) {
-  const block = traffic(FRAMES);
+  const block = encodeBlock(traffic(FRAMES));
   return BotProcess.with(bot, server, modulesFor(bot, style, MODULES), async (running) => {
     await settle(running, style, MODULES);
     const before = running.usage().cpuSeconds;
     const milliseconds = await burst(running, bot, style, MODULES, block, FRAMES);
-    return { rate: FRAMES / (milliseconds / 1000), cpuSeconds: running.usage().cpuSeconds - before };
+    const { cpuSeconds, megabytes } = running.usage();
+    return { rate: FRAMES / (milliseconds / 1000), cpuSeconds: cpuSeconds - before, megabytes };
   });
 }
 
@@ -51,6 +66,40 @@ export function firstAnswer(server: FChatServer, bot: Bot) {
   return BotProcess.with(bot, server, modulesFor(bot, 'commands', MODULES), async (running) => {
     await running.ping();
     return performance.now() - running.startedAt;
+  });
+}
+
+export function memoryAfterStart(server: FChatServer, bot: Bot) {
+  return BotProcess.with(bot, server, modulesFor(bot, 'commands', MODULES), async (running) => {
+    await running.ping();
+    await delay(running.startedAt + EARLY_MS - performance.now());
+    return running.usage().megabytes;
+  });
+}
+
+/**
+ * The share of a core that a bot takes while frames come one at a time: `fresh` just after its start, and `warm` once
+ * V8 has optimised the code that they run. To get there sooner, the frames between the two come ten times as fast.
+ */
+export function trickleCost(server: FChatServer, bot: Bot, modules: Record<string, string>) {
+  return BotProcess.with(bot, server, modules, async (running) => {
+    const stretch = async (milliseconds: number, gap: number) => {
+      const frames = traffic(milliseconds / gap);
+      const [start, before] = [performance.now(), running.usage().cpuSeconds];
+      for (const [index, frame] of frames.entries()) {
+        const wait = start + index * gap - performance.now();
+        if (wait > 0) await delay(wait);
+        server.push(frame);
+      }
+      return ((running.usage().cpuSeconds - before) / ((performance.now() - start) / 1000)) * 100;
+    };
+    await untilQuiet(running);
+    const fresh = await stretch(STRETCH_MS, TRICKLE_GAP_MS);
+    await stretch(FAST_STRETCH_MS, TRICKLE_GAP_MS / 10);
+    const warm = await stretch(STRETCH_MS, TRICKLE_GAP_MS);
+    // A bot that had lost its link would have cost nothing.
+    if (!server.hasBot()) throw new Error('The bot was not connected to the end.');
+    return { fresh, warm };
   });
 }
 
@@ -78,9 +127,9 @@ export function idleCost(server: FChatServer, bot: Bot, modules: number) {
     await running.ping();
     await delay(WARM_UP_MS);
     const before = running.usage().cpuSeconds;
-    await delay(IDLE_MS);
+    await delay(STRETCH_MS);
     const { megabytes, cpuSeconds } = running.usage();
-    return { megabytes, cpuPercent: ((cpuSeconds - before) / (IDLE_MS / 1000)) * 100 };
+    return { megabytes, cpuPercent: ((cpuSeconds - before) / (STRETCH_MS / 1000)) * 100 };
   });
 }
 
@@ -103,7 +152,7 @@ export function saveToLive(server: FChatServer) {
 
 /** Predicate modules with no `on`. Each block is sent once the one before has been handled by all. */
 export function paced(server: FChatServer, frames: number, modules: number) {
-  const block = traffic(PACED_BLOCK);
+  const block = encodeBlock(traffic(PACED_BLOCK));
   return BotProcess.with(
     'bulkhead',
     server,
