@@ -31,7 +31,9 @@ function isInstalled() {
 function install() {
   console.error('Installing dependencies…');
   // Progress goes to stderr, so that piping the sandbox gives only its answers.
-  const { status } = spawnSync('npm ci --include=dev --ignore-scripts=false --dry-run=false', {
+  // Notices about the packages that Bulkhead's own dependencies use are nothing that an owner can act on.
+  const quiet = '--loglevel=error --no-fund --no-audit';
+  const { status } = spawnSync(`npm ci --include=dev --ignore-scripts=false --dry-run=false ${quiet}`, {
     shell: true,
     stdio: ['ignore', 2, 2],
     env: { ...process.env, BULKHEAD_INSTALLING: '1' },

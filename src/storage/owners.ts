@@ -1,5 +1,6 @@
 // Who has data in the database, so that what is left of a removed module or account can be shown and cleared.
 import type { Database } from './database.js';
+import { SHARED_PREFIX } from './module-store.js';
 
 export interface Owner {
   kind: 'module' | 'account' | 'shared';
@@ -42,7 +43,7 @@ const SOURCES: Source[] = [
   { kind: 'account', table: 'outbox', sort: 'unsent message', name: 'account', size: 'octet_length(payload)' },
   { kind: 'account', ...inState, ...prefixed('scope', 'account:') },
   { kind: 'account', ...inState, ...prefixed('scope', 'adapter:') },
-  { kind: 'shared', ...inStore, sort: 'value', ...prefixed('module', '/shared/') },
+  { kind: 'shared', ...inStore, sort: 'value', ...prefixed('module', SHARED_PREFIX) },
 ];
 
 /** The form in which an owner is shown and typed. */

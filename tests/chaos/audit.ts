@@ -1,4 +1,4 @@
-// Compares what happened in a chaos run with what docs/guarantees.md allows.
+// Compares what happened in a chaos run with what docs/running/guarantees.md allows.
 import { MODULES } from './modules.js';
 import { ACCOUNTS } from './plan.js';
 import type { TraceEvent } from './trace.js';

@@ -39,7 +39,7 @@ test.each([
 });
 
 test('the manual lists every command and option', () => {
-  const manual = readFileSync(join(packageRoot, 'docs/command-line.md'), 'utf8');
+  const manual = readFileSync(join(packageRoot, 'docs/running/command-line.md'), 'utf8');
   const entries = HELP.flatMap((line) => /^ {2}(?:-\w, )?([-\w]+)/.exec(line)?.[1] ?? []);
   expect(entries).toContain('reload');
   expect(entries.filter((entry) => !manual.includes(`\`${entry}`))).toEqual([]);

@@ -27,7 +27,7 @@ async function attach(url: string) {
   const socket = new WebSocket(url).on('error', () => undefined);
   afterTest(() => socket.terminate());
   const received: any[] = [];
-  socket.on('message', (data) => received.push(JSON.parse(String(data))));
+  socket.on('message', (data: Buffer) => received.push(JSON.parse(String(data))));
   await once(socket, 'open');
   let lastId = 0;
   const events = (method: string) => received.filter((each) => each.method === method).map((e) => e.params);

@@ -59,7 +59,7 @@ function oldCheckout() {
 }
 
 function upgrade(checkout: Home) {
-  const manual = readFileSync(join(packageRoot, 'docs/upgrading.md'), 'utf8');
+  const manual = readFileSync(join(packageRoot, 'docs/running/upgrading.md'), 'utf8');
   const command = /^git fetch\ngit show .*\| node .*$/m.exec(manual)![0];
   return spawnSync('sh', ['-ec', command], { cwd: checkout.path, env, encoding: 'utf8' });
 }

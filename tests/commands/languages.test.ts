@@ -126,7 +126,7 @@ describe('a bot that speaks German', () => {
 
   test('passes over an export "texts" of another shape, with a warning', () => {
     expect(bot.log.map(({ message }) => message)).toContainEqual(
-      expect.stringMatching(/^Its export "texts" is ignored/),
+      expect.stringMatching(/: Its export "texts" is ignored/),
     );
   });
 });

@@ -47,7 +47,7 @@ test('every key is described in its schema and in the manual', () => {
   expect(keys.filter(({ description }) => !description)).toEqual([]);
 
   // A network's optional keys are on that network's page.
-  const manual = read('docs/configuration.md');
+  const manual = read('docs/running/configuration.md');
   const listed = (key: string) =>
     ['`', '.'].some((before) => ['`', '.'].some((after) => manual.includes(before + key + after)));
   expect(names.filter((key) => !networkKeys.includes(key) && !listed(key))).toEqual([]);

@@ -114,9 +114,7 @@ test('Mastodon, Tinode and Ryver take new admins and prefixes, report their room
   ryver.org.notJoined.add(OPS.jid);
   ryver.push({ type: 'event', topic: '/api/ryver_info/changed', data: [] });
   for (const heard of [toots, () => alice.texts(tinode.bot.id), () => ryver.said(ALICE)])
-    await daemon.until(() =>
-      ['Kitchen', OPS.name!].every((room) => heard().join().includes(`room ${room}.`)),
-    );
+    await daemon.until(() => ['Kitchen', OPS.name].every((room) => heard().join().includes(`room ${room}.`)));
   expect(mastodon.world.posts.at(-1)).toMatchObject({ visibility: 'direct' });
   const { stdout } = await bulkhead(home, ['status']);
   expect(stdout).toMatch(

@@ -31,6 +31,7 @@ test("every example module loads, beside the bundled ones and with the guide's s
 
 test.each([
   ['modules/kudos.test.mjs', 2],
+  ['modules/karma.test.mjs', 1],
   ['modules/door.test.mjs', 3],
   ['modules/word-filter.test.mjs', 1],
 ])('%s passes as it is printed', async (path, count) => {

@@ -1,9 +1,9 @@
 import { expect, test } from '@jest/globals';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { packageRoot } from '../../src/util/package.js';
+import { MANUAL } from './pages.js';
 
-const manual = readdirSync(join(packageRoot, 'docs')).filter((name) => name.endsWith('.md'));
 const read = (path: string) => readFileSync(join(packageRoot, path), 'utf8');
 
 const anchorsOf = (path: string) =>
@@ -15,7 +15,7 @@ const anchorsOf = (path: string) =>
   );
 
 test('every link leads to a file and a heading that exist', () => {
-  const pages = ['README.md', 'CONTRIBUTING.md', ...manual.map((name) => `docs/${name}`)];
+  const pages = ['README.md', 'CONTRIBUTING.md', ...MANUAL];
   const broken = pages.flatMap((page) =>
     [...read(page).matchAll(/\]\(([\w./-]+)?(?:#([^)]+))?\)/g)]
       .filter(([, file, anchor]) => {
@@ -28,5 +28,5 @@ test('every link leads to a file and a heading that exist', () => {
 });
 
 test('the README lists every page', () => {
-  expect(manual.filter((name) => !read('README.md').includes(`(docs/${name})`))).toEqual([]);
+  expect(MANUAL.filter((path) => !read('README.md').includes(`(${path})`))).toEqual([]);
 });

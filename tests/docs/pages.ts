@@ -1,13 +1,15 @@
 // Reads the examples out of the module authors' pages.
 import jsonc from 'jsonc-parser';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import type { TestOptions } from '../../src/testing/index.js';
 import { packageRoot } from '../../src/util/package.js';
 
 export const PAGES = [
   'guide',
-  'modules',
+  'recipes',
+  'reference',
+  'events',
   'commands',
   'rules',
   'conversations',
@@ -22,9 +24,24 @@ export const PAGES = [
   'public-room',
   'migrating',
   'tinode-plugin',
+  'irc',
 ].map((name) => `${name}.md`);
 
-export const readPage = (page: string) => readFileSync(join(packageRoot, 'docs', page), 'utf8');
+/** The path of every page, from the package's root. */
+export const MANUAL = readdirSync(join(packageRoot, 'docs'), { recursive: true, encoding: 'utf8' })
+  .filter((path) => path.endsWith('.md'))
+  .map((path) => `docs/${path}`);
+
+/** Reads a page by its file's name, which no two pages share. */
+export function readPage(name: string) {
+  return readFileSync(
+    join(
+      packageRoot,
+      MANUAL.find((path) => basename(path) === name)!,
+    ),
+    'utf8',
+  );
+}
 
 /** What a fragment, which is an example without exports, may take for granted. */
 const IN_A_HANDLER = `

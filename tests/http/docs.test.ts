@@ -5,7 +5,7 @@ import { expect, test } from '@jest/globals';
 import { packageRoot } from '../../src/util/package.js';
 import { startHttpBot } from './support.js';
 
-const manual = readFileSync(join(packageRoot, 'docs/http.md'), 'utf8');
+const manual = readFileSync(join(packageRoot, 'docs/running/http.md'), 'utf8');
 
 test("the manual's web hook checks signatures, and its metrics are those that are served", async () => {
   const { bot, url, get } = await startHttpBot({

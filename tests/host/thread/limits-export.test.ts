@@ -26,5 +26,5 @@ test.each([
 ])('the export limits = %p is ignored with a warning, and the module loads', (limits, warning) => {
   const { manifest, warnings } = read(limits);
   expect(manifest.limits).toBeUndefined();
-  expect(warnings).toEqual([expect.stringContaining(warning)]);
+  expect(warnings).toEqual([{ message: expect.stringContaining(warning) }]);
 });

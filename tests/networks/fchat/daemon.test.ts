@@ -142,7 +142,9 @@ test('a module sees refusals, and reaches bot.fchat', async () => {
 });
 
 test("the manual's example lets a room's ops time someone out, and nobody else", async () => {
-  const example = /```ts\n([^`]+)```/.exec(readFileSync(join(packageRoot, 'docs/fchat.md'), 'utf8'))![1]!;
+  const example = /```ts\n([^`]+)```/.exec(
+    readFileSync(join(packageRoot, 'docs/networks/fchat.md'), 'utf8'),
+  )![1]!;
   const { server, daemon, say, replies } = await startBot({ modules: { 'cooloff.ts': example } });
   const timeouts = () => server.received.filter(({ code }) => code === 'CTU').map(({ json }) => json);
   server.setOps('Lobby', ['Bulkhead', 'Ada']);

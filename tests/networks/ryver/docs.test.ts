@@ -3,7 +3,7 @@ import { expect, test } from '@jest/globals';
 import { recorded } from './operations.js';
 import { prepare } from './support.js';
 
-const page = readFileSync(new URL('../../../docs/ryver.md', import.meta.url), 'utf8');
+const page = readFileSync(new URL('../../../docs/networks/ryver.md', import.meta.url), 'utf8');
 const table = page.slice(page.indexOf('## From pyryver'), page.indexOf('\n†'));
 const column = (index: number) =>
   table.split('\n').flatMap((row) => row.split('|')[index]?.match(/(?<=`)[\w.]+(?=`)/g) ?? []);
