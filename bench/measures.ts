@@ -12,6 +12,8 @@ const SPIN_MS = 5000;
 /** V8 spends the first 40 s after a start on collections that hand memory back. */
 const WARM_UP_MS = 45_000;
 const STRETCH_MS = 20_000;
+/** For a few seconds after its login, Bulkhead still ends its compiler and compacts its threads. */
+const SETTLING_MS = 4000;
 const QUIET_MS = 1000;
 const QUIET_CPU_SECONDS = 0.05;
 const FAST_STRETCH_MS = 30_000;
@@ -39,6 +41,7 @@ async function burst(
 
 /** Waits until the work of starting is over. */
 async function untilQuiet(running: BotProcess) {
+  await delay(SETTLING_MS);
   for (let before = -Infinity; running.usage().cpuSeconds - before > QUIET_CPU_SECONDS;) {
     before = running.usage().cpuSeconds;
     await delay(QUIET_MS);

@@ -9,12 +9,16 @@ import type { ToThread } from '../../protocol/thread-messages.js';
 import type { ThreadData } from '../../protocol/thread-spec.js';
 import { resolveApiForImport, resolveApiForRequire } from './api-resolution.js';
 import { chats } from './chats.js';
+import { compactHeap } from './memory.js';
 import { createParts, type ThreadParts } from './parts.js';
 import { guardProcess } from './process-guards.js';
 import { trackPrograms } from './programs.js';
 import { Runner } from './runner.js';
 import { countOnlyIdleTime } from './task.js';
 import { Watchdog } from './watchdog.js';
+
+/** By then the other modules have loaded too, and the bot has logged in. */
+const COMPACT_AFTER_MS = 4000;
 
 /** Piscina runs this as the thread's only task, which never ends by itself. */
 export default async function runModule(data: ThreadData): Promise<void> {
@@ -35,6 +39,7 @@ export default async function runModule(data: ThreadData): Promise<void> {
   });
   watchdog.start();
   await runner.load();
+  setTimeout(compactHeap, COMPACT_AFTER_MS);
   await new Promise(() => undefined);
 }
 

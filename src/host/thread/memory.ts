@@ -3,6 +3,9 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { Counter } from '../../protocol/thread-health.js';
 
+/** On a larger heap, the pause would be long and the gain small. */
+const MAX_COMPACTED_BYTES = 32 * 1024 * 1024;
+
 /** Measures this thread's objects and Buffers, in kilobytes, and shares the figure with the host. V8 limits only the objects. */
 export function measureMemory(counters: Uint32Array): number {
   const { used_heap_size: objects, external_memory: buffers } = getHeapStatistics();
@@ -28,7 +31,7 @@ export function isOverMemoryLimit(counters: Uint32Array, megabytes: number): boo
  * An ordinary collection keeps the freed pages, so this one is asked of the inspector. That opens no port.
  */
 export function compactHeap(): void {
-  if (!process.features.inspector) return;
+  if (!process.features.inspector || getHeapStatistics().used_heap_size > MAX_COMPACTED_BYTES) return;
   const { Session } = createRequire(import.meta.url)('node:inspector') as typeof import('node:inspector');
   const session = new Session();
   session.connect();

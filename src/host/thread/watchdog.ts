@@ -1,7 +1,6 @@
 import { Counter, heartbeatIntervalMs } from '../../protocol/thread-health.js';
 import type { ThreadSpec } from '../../protocol/thread-spec.js';
 import type { AbortSignals } from './abort-signals.js';
-import { compactHeap } from './memory.js';
 import type { MessageLoop } from './message-loop.js';
 import type { Progress } from './progress.js';
 import type { Tasks } from './tasks.js';
@@ -30,7 +29,6 @@ export class Watchdog {
   private timer?: NodeJS.Timeout;
   private dueAt = 0;
   private isSlow = false;
-  private hasCompacted = false;
   private lastUsage = performance.eventLoopUtilization();
   private lastTaken = 0;
   /** How long the thread has been computing without taking a message. */
@@ -64,10 +62,7 @@ export class Watchdog {
     this.checkTimeouts(performance.now() - this.dueAt);
     state.checkMemory();
     progress.report();
-    const isIdle = tasks.running.size === 0 && loop.isIdle;
-    if (isIdle && !this.hasCompacted) compactHeap();
-    this.hasCompacted ||= isIdle;
-    this.schedule(isIdle);
+    this.schedule(tasks.running.size === 0 && loop.isIdle);
   }
 
   private measureBusyTime(): void {
