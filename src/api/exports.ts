@@ -84,7 +84,7 @@ export interface Help {
  */
 export interface Limits {
   /** How long the module may spend on one message, event, job run or route. */
-  timeout?: number;
+  timeout?: Duration;
   /** A whole number of megabytes, at least 16. */
   memory_mb?: number;
   /** With `'process'`, the module shares its host process with no other. */

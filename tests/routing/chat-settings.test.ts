@@ -64,7 +64,7 @@ describe('settings for single chats', () => {
 
 test('the kit refuses what settings.json would', async () => {
   const path = moduleFile(GREETER);
-  const withModules = (modules: {}) => open(path, { chats: { Games: { modules } } });
+  const withModules = (modules: any) => open(path, { chats: { Games: { modules } } });
   await expect(withModules({ subject: { settings: { times: 'many' } } })).rejects.toThrow(
     '"chats.Games.modules.subject.settings.times" must be a whole number.',
   );

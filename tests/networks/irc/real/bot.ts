@@ -80,7 +80,7 @@ export async function ask(person: Person, target: string, text: string | Buffer,
   person.write(Buffer.concat([Buffer.from(`PRIVMSG ${target} :`), Buffer.from(text)]));
   await waitFor(
     () => person.heardFrom('Bot', from).length >= count,
-    () => `an answer to ${text} in:\n${person.lines.slice(from).join('\n')}`,
+    () => `an answer to ${text.toString()} in:\n${person.lines.slice(from).join('\n')}`,
   );
   return person.heardFrom('Bot', from);
 }

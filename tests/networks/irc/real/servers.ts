@@ -65,7 +65,9 @@ class Installation {
   }
 
   async stop() {
-    await Promise.all([...this.running].map((child) => child.kill('SIGKILL') && once(child, 'exit')));
+    await Promise.all(
+      [...this.running].filter((child) => child.kill('SIGKILL')).map((child) => once(child, 'exit')),
+    );
     rmSync(this.folder, { recursive: true, force: true });
   }
 }
@@ -108,7 +110,7 @@ export async function startInspircd() {
   installation.run('/usr/sbin/inspircd', '--nofork', '--nopid', '--config', join(folder, 'inspircd.conf'));
   await installation
     .listening(freePort)
-    .catch((error) => installation.stop().then(() => Promise.reject(error)));
+    .catch((error: Error) => installation.stop().then(() => Promise.reject(error)));
 
   let services: ChildProcess;
   return {
@@ -142,6 +144,8 @@ export async function startNgircd({ password = '' } = {}) {
     ].join('\n'),
   });
   installation.run('/usr/sbin/ngircd', '--nodaemon', '--config', join(folder, 'ngircd.conf'));
-  await installation.listening(port).catch((error) => installation.stop().then(() => Promise.reject(error)));
+  await installation
+    .listening(port)
+    .catch((error: Error) => installation.stop().then(() => Promise.reject(error)));
   return { port, stop: () => installation.stop() };
 }
