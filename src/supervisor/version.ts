@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Limits } from '../api/exports.js';
 import { moduleConfig } from '../config/defaults.js';
 import type { ModuleConfig, Settings } from '../config/types.js';
+import type { Manifest } from '../protocol/manifest.js';
 import type { Bundle } from './compiler.js';
+
+type Limits = Manifest['limits'];
 
 /** A module's configuration. The limits that it declares win over `module_defaults`, and `modules.NAME` over them. */
 export function configFor(settings: Settings, module: string, limits: Limits = {}): ModuleConfig {

@@ -31,9 +31,9 @@ const PROBE = `
     boss: api.command({ role: 'admin', run: () => 'Yes, boss.' }),
     mod: api.command({ role: 'moderator', run: () => 'Yes, moderator.' }),
     quiz: api.command({
-      async run(_args, msg) {
-        const first = await msg.ask('First?');
-        const second = await msg.ask('Second?');
+      async run(_args, msg, bot) {
+        const first = await bot.ask(msg, 'First?');
+        const second = await bot.ask(msg, 'Second?');
         return first?.text + ' and ' + second?.text;
       },
     }),
@@ -51,7 +51,7 @@ export function botHome(credentials: object) {
 export function startBot(home: ReturnType<typeof botHome>) {
   const daemon = startDaemon(home);
   const printed = (label: string) =>
-    [...daemon.output.matchAll(new RegExp(`\\[probe\\].* ?${label} (.*)\\n`, 'g'))].map((match) =>
+    [...daemon.output.matchAll(new RegExp(`probe: ${label} (.*)\\n`, 'g'))].map((match) =>
       JSON.parse(match[1]!),
     );
   return Object.assign(daemon, {
