@@ -50,7 +50,7 @@ export class Session {
     this.reader = new FrameReader(this.roster, features);
     this.upkeep = new Upkeep(context, link);
     this.nickKeeper = new NickKeeper(credentials, this.roster, features, context, link);
-    connection.onLine = (line) => this.receive(line);
+    connection.onLine = (line) => this.receive(this.withOldNick(line));
     this.nickKeeper.start();
     membership.joinAll(link);
   }
@@ -80,6 +80,13 @@ export class Session {
       if (frame.replyTo) frame.replyTo.toBot = this.sentIds.has(frame.replyTo.id);
       context.receive(frame);
     }
+  }
+
+  /** InspIRCd writes its answer to a labelled `NICK` after the change, so that names the new nick as its source. */
+  private withOldNick(line: Line): Line {
+    const { command, source, params } = line;
+    if (command !== 'NICK' || !source || source.nick !== params[0]) return line;
+    return { ...line, source: { ...source, nick: this.roster.nick } };
   }
 
   /** NickServ's lines are kept back because it repeats passwords. */

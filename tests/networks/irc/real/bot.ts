@@ -76,6 +76,8 @@ export async function arrive(port: number, nick: string, { user = 'guest', rooms
 
 /** Says something, and gives the bot's next `count` lines. */
 export async function ask(person: Person, target: string, text: string | Buffer, count = 1) {
+  // What the bot has said to the room before may not have reached this person yet.
+  await person.send();
   const from = person.lines.length;
   person.write(Buffer.concat([Buffer.from(`PRIVMSG ${target} :`), Buffer.from(text)]));
   await waitFor(

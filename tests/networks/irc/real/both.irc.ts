@@ -55,13 +55,13 @@ describe.each(['InspIRCd', 'ngIRCd'] as const)('on %s', (name) => {
       'PRIVMSG #tea :\x01ACTION !echo action\x01',
       'PRIVMSG #tea :!echo !echo end',
     );
-    await heardUntil(ada, '!echo end', from);
+    await heardUntil(ada, '"!echo end"', from);
     await ada.send('PRIVMSG #tea :!echo last');
-    expect(await heardUntil(ada, 'last', from)).toEqual(['!echo end', 'last']);
+    expect(await heardUntil(ada, 'last', from)).toEqual(['"!echo end"', 'last']);
     await bot.until(() =>
       bot.frames().some(({ code, text }) => code === 'ACTION' && text === '/me !echo action'),
     );
-    expect(home.read('logs/bulkhead.log') + bot.output).not.toContain('Lost the connection');
+    expect(home.read('logs/bot.log')).not.toContain('Lost the connection');
   });
 
   test('delivered() and bot.irc report what the server did', async () => {

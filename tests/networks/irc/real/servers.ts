@@ -97,6 +97,8 @@ export async function startInspircd() {
       <connect name="free" port="${freePort}" ${client} recvq="1000000" threshold="1000000" commandrate="100000000">
       <connect name="strict" ${client} recvq="8192" threshold="10" commandrate="1000">
       <link name="services.test" ipaddr="127.0.0.1" port="${linkPort}" allowmask="127.0.0.1" sendpass="link" recvpass="link">
+      <class name="all" commands="*" privs="*"> <type name="Oper" classes="all">
+      <oper name="oper" password="oper" host="*@*" type="Oper">
       <uline server="services.test"> <sasl target="services.test" requiressl="no">
       ${INSPIRCD_MODULES.map((name) => `<module name="${name}">`).join('\n')}`,
     'atheme.conf': `
@@ -140,6 +142,7 @@ export async function startNgircd({ password = '' } = {}) {
       ...['[Global]', 'Name = irc.test', 'Info = Test', 'Listen = 127.0.0.1', `Ports = ${port}`],
       ...['MotdPhrase = Hello', `Password = ${password}`],
       ...['[Limits]', 'MaxConnectionsIP = 0', 'MaxPenaltyTime = 0'],
+      ...['[Operator]', 'Name = oper', 'Password = oper'],
       ...['[Options]', 'DNS = no', 'Ident = no', 'PAM = no', `IncludeDir = ${folder}/none`, ''],
     ].join('\n'),
   });
