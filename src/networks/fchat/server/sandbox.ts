@@ -18,10 +18,14 @@ export async function openSandbox(): Promise<SandboxServer> {
     createRoom(room);
     if (server.hasBot()) server.bringOnline(botName, room);
   };
+  /** The rooms that a module has made the bot leave. */
+  const left = new Set<string>();
   createRoom(ROOM);
   // The server emits a frame before it checks it, so the frame's room or recipient is there in time.
   server.on('frame', ({ code, json }) => {
     const [room, recipient] = [asString(json.channel), asString(json.recipient)];
+    if (code === 'LCH') left.add(room.toLowerCase());
+    if (code === 'JCH') left.delete(room.toLowerCase());
     if (recipient) server.bringOnline(recipient);
     else if (room && code === 'JCH') createRoom(room);
     else if (room && code !== 'LCH' && code !== 'CCR') putBotIn(room);
@@ -35,8 +39,7 @@ export async function openSandbox(): Promise<SandboxServer> {
     },
     botPresent: once(server, 'join').then(() => undefined),
     say(line) {
-      // A room that exists is left as it is, since a module may have made the bot leave it.
-      if (line.room && !server.world.rooms.has(line.room.toLowerCase())) putBotIn(line.room);
+      if (line.room && !left.has(line.room.toLowerCase())) putBotIn(line.room);
       server.say(line);
     },
     onBotMessage(listener) {
