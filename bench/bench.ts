@@ -17,7 +17,7 @@ import {
 import { median } from './usage.js';
 import { bundledModules, modulesFor, type Bot, type Style } from './workloads.js';
 
-const ROUNDS = 9;
+const ROUNDS = 7;
 
 const figure = (value: number) => value.toLocaleString('en', { maximumSignificantDigits: 3 });
 
