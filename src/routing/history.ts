@@ -23,12 +23,14 @@ const sizeOf = (entry: Entry): number => entry.length + ENTRY_OVERHEAD_CHARS;
 /** The latest messages of each chat, in memory. They are sorted by time, since a catch-up can bring old ones late. */
 export class History {
   private readonly chats = new Map<string, CBuffer<Entry>>();
+  private newest?: CBuffer<Entry>;
   private size = 0;
 
   add(chat: string, entry: Entry): void {
     const entries = this.chats.get(chat) ?? new CBuffer<Entry>((a, b) => a.time - b.time);
-    this.chats.delete(chat);
-    this.chats.set(chat, entries);
+    // The map keeps the chats in the order in which they last had a message.
+    if (entries !== this.newest) this.chats.delete(chat);
+    this.chats.set(chat, (this.newest = entries));
     entries.put(entry);
     this.size += sizeOf(entry);
     if (entries.length() > MAX_MESSAGES_PER_CHAT) this.size -= sizeOf(entries.delAt(0)!);

@@ -36,6 +36,11 @@ export class LoopGuard {
     if (exchange && id !== undefined) exchange.replyIds = [...exchange.replyIds, id].slice(-MAX_REPLY_IDS);
   }
 
+  /** Whether the bot has lately answered this sender. Nobody else can be in a loop with it. */
+  hasAnswered(sender: string): boolean {
+    return this.exchanges.get(sender) !== undefined;
+  }
+
   /** Gives `tripped` for the message that starts a pause, and `paused` for those during it. */
   check(sender: string, frame: Pick<Inbound, 'replyTo' | 'caughtUp'>): 'pass' | 'tripped' | 'paused' {
     const exchange = this.exchanges.get(sender);

@@ -24,6 +24,10 @@ export class Questions {
   /** @param parentOf Gives the id of the message that a message of the bot's replied to. */
   constructor(private readonly parentOf: (account: string, id: string) => string | undefined) {}
 
+  get isEmpty(): boolean {
+    return this.open.size === 0;
+  }
+
   /** Returns a function that withdraws the question. */
   add(question: Question): () => void {
     const key = keyOf(question.account, question.sender);
@@ -57,7 +61,6 @@ export class Questions {
     chat: string,
     frame: Pick<Inbound, 'replyTo' | 'press'>,
   ): Question | undefined {
-    if (this.open.size === 0) return undefined;
     const replyTo = frame.replyTo?.id;
     return this.open.get(keyOf(account, sender))?.find((question) => {
       if (frame.press && !question.acceptsPress(frame.press)) return false;

@@ -88,6 +88,8 @@ export class Router {
   }
 
   receive(account: Account, frame: Inbound): void {
+    // Most frames are presence, which concerns no stage but the last.
+    if (frame.kind === 'presence' && !this.subscriptions.mayWant(frame)) return;
     if (frame.kind === 'ready') this.chats.onLogin();
     const gates = this.gateQueueOf(account);
     let treatment: Treatment = 'pass';
@@ -125,8 +127,10 @@ export class Router {
   /** Offers a message to the open questions, and then to the commands. */
   private claim(account: Account, frame: ChatFrame): Outcome {
     if (frame.kind !== 'message') return 'unclaimed';
-    const keys = account.questionKeys(frame.sender.id, frame.chat, frame.replyContext);
-    const question = this.questions.find(account.name, keys.sender, keys.chat, frame);
+    const keys = this.questions.isEmpty
+      ? undefined
+      : account.questionKeys(frame.sender.id, frame.chat, frame.replyContext);
+    const question = keys && this.questions.find(account.name, keys.sender, keys.chat, frame);
     question?.answer(envelopeOf(account, frame, true));
     // The press of a choice belongs to its own question, even if that has ended, so no rule or `waitFor` gets it.
     if (question || frame.press?.isChoice) return 'claimed';
@@ -134,7 +138,7 @@ export class Router {
   }
 
   private publish(account: Account, frame: Inbound, claimed: boolean): void {
-    if (this.subscriptions.isEmpty) return;
+    if (!this.subscriptions.mayWant(frame)) return;
     const context = this.chats.in(account, frame.chat?.id);
     if (this.subscriptions.wanted(context, frame))
       this.subscriptions.publish(envelopeOf(account, this.stamp(frame), claimed), context);
@@ -142,8 +146,9 @@ export class Router {
 
   private isPaused(account: Account, frame: ChatFrame): boolean {
     const { id } = frame.sender;
-    if (account.isAdmin(id)) return false;
-    const result = this.loopGuard.check(keyIn(account, id), frame);
+    const key = keyIn(account, id);
+    if (!this.loopGuard.hasAnswered(key) || account.isAdmin(id)) return false;
+    const result = this.loopGuard.check(key, frame);
     if (result === 'tripped') {
       const { rounds, pause } = this.settings().loop_guard;
       this.logs

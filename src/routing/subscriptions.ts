@@ -57,8 +57,10 @@ export class Subscriptions {
     this.groups = [...groups.values()];
   }
 
-  get isEmpty(): boolean {
-    return this.groups.length === 0;
+  /** Whether some module's `on` selects the frame, whatever its account and chat. */
+  mayWant(frame: Selector): boolean {
+    for (const group of this.groups) if (selects(group, frame)) return true;
+    return false;
   }
 
   wanted(context: ChatContext, frame: Selector): boolean {
@@ -97,13 +99,12 @@ export class Subscriptions {
   }
 }
 
-function wants(
-  group: Group,
-  { account, switchedOff }: ChatContext,
-  { code, kind, onRequest }: Selector,
-): boolean {
-  const { on, loading, switched } = group;
-  if (!serves(group, account) || (switched !== undefined && switchedOff.has(switched))) return false;
+function wants(group: Group, { account, switchedOff }: ChatContext, frame: Selector): boolean {
+  const isOff = group.switched !== undefined && switchedOff.has(group.switched);
+  return !isOff && serves(group, account) && selects(group, frame);
+}
+
+function selects({ on, loading }: Group, { code, kind, onRequest }: Selector): boolean {
   if (onRequest !== undefined) return loading || on?.has(onRequest) === true;
   return !on || on.has(code) || on.has(kind);
 }
