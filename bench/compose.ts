@@ -59,6 +59,7 @@ const fchat = {
 const mastodon = { network: 'mastodon', credentials: { url, access_token: 'x' }, to: 'ada' };
 const tinode = { network: 'tinode', credentials: { url, api_key: 'x', token: 'x' }, to: 'usrAAAAAAAAAAA' };
 const ryver = { network: 'ryver', credentials: { url, token: 'x' }, to: 'ada' };
+const irc = { network: 'irc', credentials: { url: 'irc://127.0.0.1:9', nick: 'bot' }, to: 'ada' };
 const login = {
   origin: url,
   self: { id: '1', acct: 'bot' },
@@ -73,6 +74,7 @@ const SETUPS: Record<string, Setup> = {
   tinode,
   'ryver, 3,900': ryver,
   'ryver, 200': { ...ryver, credentials: { ...ryver.credentials, max_message_length: 200 } },
+  irc,
 };
 
 function adapterFor({ network: name, credentials, state = {} }: Setup): Adapter {

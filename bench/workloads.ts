@@ -21,14 +21,14 @@ function commandModule(bot: Bot, index: number) {
     : `import { command } from 'bulkhead-bot';\nexport const commands = { ${name}: command({ run: () => 'pong' }) };`;
 }
 
-/** It answers `!ping` with the number of frames that it has seen. */
+/** It answers `!ping` with the number of frames that it has seen, apart from the server's keep-alives. */
 function predicateModule(bot: Bot, style: Style) {
   const test =
     bot === 'bulkhead' && style === 'json'
       ? `msg.code === 'MSG' && /^!ping\\b/i.test(msg.json.message)`
       : `/^!ping\\b/i.test(msg.text)`;
   const counting = `let seen = 0;
-    const matches = (msg) => (seen++, ${test});
+    const matches = (msg) => (msg.code !== 'PIN' && seen++, ${test});
     const answer = () => { const text = String(seen); seen = 0; return text; };`;
   if (bot === 'hubot')
     return `${counting}\nexport default (robot) => robot.listen(matches, (res) => res.send(answer()));`;
