@@ -13,6 +13,8 @@ import { overMemory } from './faults.js';
 import { probe } from './probe.js';
 import { Programs } from './programs.js';
 
+/** By default, a thread's space for new objects would grow to many times its other memory in one burst. */
+const YOUNG_GENERATION_MB = 3;
 /** A thread's own start, before any of the module's code, may be slow on a busy machine. */
 const START_TIMEOUT_MS = 60_000;
 const EXIT_TIMEOUT_MS = 2000;
@@ -155,7 +157,10 @@ export class GuardedThread {
         // Otherwise the module's timers would freeze between messages.
         atomics: 'disabled',
         recordTiming: false,
-        resourceLimits: { maxOldGenerationSizeMb: this.spec.memoryMb },
+        resourceLimits: {
+          maxOldGenerationSizeMb: this.spec.memoryMb,
+          maxYoungGenerationSizeMb: YOUNG_GENERATION_MB,
+        },
       });
       // For a thread that fails to start, piscina would wait for ever. Any later error also ends the task.
       this.piscina.on('error', (error) => {

@@ -1,5 +1,6 @@
 // The entry of a host process. It runs modules' threads and relays between them and the daemon. A fault that takes a
 // whole process down then costs a host, which the daemon can replace.
+import { setFlagsFromString } from 'node:v8';
 import { applyEnvChanges } from '../protocol/env-changes.js';
 import type { Batch } from '../protocol/envelope.js';
 import type { FromHost, ToHost } from '../protocol/host-messages.js';
@@ -139,6 +140,9 @@ function die(): void {
   }
 }
 
+// This flag has sized the host's own heap by now. While it is set, V8 rejects Node's precompiled built-in modules,
+// and every thread would compile them afresh.
+setFlagsFromString('--max-semi-space-size=0');
 process.on('message', (messages: ToHost[]) => messages.forEach(receive));
 process.on('disconnect', die);
 // A failed send means that the daemon has gone.

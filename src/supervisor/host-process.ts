@@ -91,7 +91,7 @@ export class HostProcess {
       this.child = forkHost(distFile('host.cjs'), {
         cwd: home,
         env,
-        // By default, each thread's space for new objects would grow to many times its other memory in one burst.
+        // By default, the host's space for new objects would grow by 30 MB in one burst.
         execArgv: ['--max-semi-space-size=1'],
         serialization: 'advanced',
         // In its own process group, so that Ctrl-C reaches only the daemon, and a kill takes modules' children too.
