@@ -35,6 +35,24 @@ export function audit(record: RunRecord) {
   return { problems, counts };
 }
 
+/**
+ * Gives the log's errors of the daemon and of the healthy module. Once that module is a suspect it has a host of its
+ * own, and each time that the run kills the hosts, the crash rightly counts against it.
+ */
+export function auditLog(output: string, hostKills: number) {
+  let excused = 0;
+  const lines = output.match(/Bulkhead itself failed.*|ERROR healthy: .*|Suspects: [^.]*healthy/g) ?? [];
+  let isSuspect = false;
+  return lines.filter((line) => {
+    if (line.startsWith('Suspects: ')) {
+      isSuspect = true;
+      return false;
+    }
+    const wasKilled = line.includes('a host that it had to itself died, as it was killed by SIGKILL');
+    return !(isSuspect && wasKilled && ++excused <= hostKills);
+  });
+}
+
 interface Report {
   problem(text: string): void;
   count(name: string, amount: number): void;
@@ -49,9 +67,16 @@ function auditMessages({ events, owed }: RunRecord, module: string, account: str
   // A loss can happen only between two threads, so its cause is held until the next thread has begun.
   let coming: Allowance[] = [];
   let allowances: Allowance[] = [];
+  // A daemon that ends on a full disk has not noted its place, so the next one may go back as far as this.
+  let noted = Infinity;
+  let hasDaemonEnded = false;
+  let isNewThread = false;
   for (const { who, what, number, ...event } of events) {
     if (who === 'run') {
       if (what === 'diskFull' || what === 'roundOver') isDiskFull = what === 'diskFull';
+      if (what === 'diskFull') noted = Math.min(noted, last);
+      if (what === 'roundOver') [noted, hasDaemonEnded] = [Infinity, false];
+      if (what.startsWith('SIG')) hasDaemonEnded = true;
       if (what === 'SIGKILL') coming.push({ cause: 'kill -9', most: Infinity });
       if (what === 'SIGTERM' && account === 'fchat')
         coming.push({ cause: 'a stop on F-Chat', most: Infinity });
@@ -62,10 +87,14 @@ function auditMessages({ events, owed }: RunRecord, module: string, account: str
       if (!hasStopped && hasJournal) coming.push({ cause: 'the end of a thread', most: 1 });
       else if (!hasStopped) coming.push({ cause: 'a thread that began on a full disk', most: Infinity });
       allowances.push(...coming);
-      [coming, hasStopped, hasJournal] = [[], false, !isDiskFull];
+      [coming, hasStopped, hasJournal, isNewThread] = [[], false, !isDiskFull, true];
     } else if (what === 'handled' && event.account === account) {
       report.count('messages handled', 1);
-      if (number! <= last) {
+      const mayRepeat = account === 'tinode' && hasDaemonEnded && isNewThread && number! > noted;
+      isNewThread = false;
+      if (number! <= last && mayRepeat)
+        report.count('messages repeated after a stop on a full disk', last - number! + 1);
+      else if (number! <= last) {
         report.problem(`${module} handled ${account} ${number} again or out of order, after ${last}`);
         continue;
       }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { audit, type RunRecord } from './audit.js';
+import { audit, auditLog, type RunRecord } from './audit.js';
 import { describeRound, planFor } from './plan.js';
 import { runChaos } from './run.js';
 import type { TraceEvent } from './trace.js';
@@ -35,6 +35,27 @@ describe('the audit', () => {
     [[did('ran', 1), did('ran', 1)], [], 'ran the job for tinode 1 twice'],
   ])('finds a broken guarantee (%#)', (events, heard, problem) => {
     expect(problemsIn(events, heard)).toEqual([expect.stringContaining(problem)]);
+  });
+
+  test('allows a repeat only of what a daemon handled on the full disk on which it ended', () => {
+    const [full, killed] = [
+      { who: 'run', what: 'diskFull' },
+      { who: 'run', what: 'SIGKILL' },
+    ];
+    const [one, two] = [did('handled', 1), did('handled', 2)];
+    expect(problemsIn([start, one, full, two, killed, start, two])).toEqual([]);
+    expect(problemsIn([start, one, full, two, killed, start, one])).toHaveLength(1);
+    expect(problemsIn([start, one, full, two, start, two])).toHaveLength(1);
+    expect(problemsIn([start, one, two, killed, start, two])).toHaveLength(1);
+  });
+
+  test('excuses the healthy module only for a host that the run killed after it was a suspect', () => {
+    const suspected = 'Suspects: first, healthy (none was busy).\n';
+    const crashed = 'ERROR healthy: a host that it had to itself died, as it was killed by SIGKILL.\n';
+    expect(auditLog(suspected + crashed, 1)).toEqual([]);
+    expect(auditLog(suspected + crashed, 0)).toHaveLength(1);
+    expect(auditLog(crashed, 1)).toHaveLength(1);
+    expect(auditLog(`${suspected}ERROR healthy: It timed out.`, 1)).toHaveLength(1);
   });
 
   test('allows a crash to cost one message', () => {

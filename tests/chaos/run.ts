@@ -7,7 +7,7 @@ import { DaemonProcess } from '../support/daemon-process.js';
 import { Home } from '../support/home.js';
 import { familyOf, hostsOf, isAlive, readProc } from '../support/processes.js';
 import { waitFor } from '../support/wait.js';
-import { audit } from './audit.js';
+import { audit, auditLog } from './audit.js';
 import { FAULTY, HEALTHY, MODULES, SAVED, SAVES, sourceOf } from './modules.js';
 import { fchatPeer, tinodePeer, type Peer } from './peers.js';
 import { ACCOUNTS, describeRound, type Fault } from './plan.js';
@@ -83,7 +83,7 @@ class ChaosRun {
       this.problems.push(`At ${stage}: ${messageOf(error)}`);
     }
     const output = this.daemons.map((daemon) => daemon.output).join('');
-    this.problems.push(...(output.match(/Bulkhead itself failed.*|ERROR healthy: .*/g) ?? []));
+    this.problems.push(...auditLog(output, rounds.flat().filter(({ kind }) => kind === 'killHost').length));
     const heard = Object.fromEntries(ACCOUNTS.map((name) => [name, this.peers[name].heard()]));
     const { problems, counts } = audit({ events: this.trace.events, owed: this.owed, heard });
     return { problems: [...this.problems, ...problems], counts, output, events: this.trace.events };
