@@ -91,11 +91,6 @@ export class ModuleStore {
     return entries;
   }
 
-  sharedNames(): string[] {
-    const sql = `SELECT DISTINCT module FROM store WHERE module GLOB '${SHARED_PREFIX}*' ORDER BY module`;
-    return this.storage.all<{ module: string }>(sql).map(({ module }) => module.slice(SHARED_PREFIX.length));
-  }
-
   private checkRoom(owner: string, growth: number): void {
     const check = (counted: string, limit: number, subject: string): void => {
       if (this.usedBy(counted) + growth <= limit) return;

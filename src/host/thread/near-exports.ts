@@ -4,7 +4,7 @@ import { catalogOf } from '../../api/texts.js';
 import { EXPORT_NAMES } from '../../protocol/export-names.js';
 import type { Warning } from '../../protocol/fault.js';
 import { asRecord, isRecord } from '../../util/json.js';
-import { nearest } from '../../util/nearest.js';
+import { didYouMean, nearest } from '../../util/nearest.js';
 
 type Test = (value: unknown) => boolean;
 
@@ -105,5 +105,5 @@ function misspelling(
     );
   if (!meant || given[meant] !== undefined || !SHAPES[meant]?.(value)) return undefined;
   if (word === 'config' && !valuesOf(value).every(hasKey('type'))) return undefined;
-  return valuesOf(value).some((part) => used.has(part)) ? undefined : `Did you mean "${meant}"?`;
+  return valuesOf(value).some((part) => used.has(part)) ? undefined : didYouMean(meant);
 }
