@@ -88,7 +88,7 @@ export class Router {
   }
 
   receive(account: Account, frame: Inbound): void {
-    // Most frames are presence, which concerns no stage but the last.
+    // Most frames are presence, which no guard, gate or command reads, so only a subscribed module needs them.
     if (frame.kind === 'presence' && !this.subscriptions.mayWant(frame)) return;
     if (frame.kind === 'ready') this.chats.onLogin();
     const gates = this.gateQueueOf(account);
